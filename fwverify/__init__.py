@@ -1,0 +1,32 @@
+"""Find out whether a Frank-Wolfe solver is the algorithm that it claims to be."""
+
+from importlib import import_module
+from typing import Any
+
+__version__ = "0.1.0"
+
+# Names load on first use: `fwverify --help` should not wait for SciPy.
+_EXPORTS = {
+    "errors": "FwverifyError InputError LimitError",
+    "polytopes": "Polytope Simplex L1Ball Box Birkhoff Hull StandardForm Inequalities AffineImage Flow "
+    "PerfectMatching Marginal Hypersimplex KSparse SubSimplex Transport Product OraclePolytope",
+    "objectives": "Objective Quadratic LeastSquares PowerDistance Logistic Callables",
+    "problems.problem": "Problem Optimum",
+    "problems.files": "load_problem save_problem",
+    "observe.declaration": "Solver SolverFamily",
+}
+_MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in names.split()}
+_SUBPACKAGES = ("strategies", "theory")
+__all__ = [*_MODULE_OF, *_SUBPACKAGES]
+
+
+def __getattr__(name: str) -> Any:
+    if name in _SUBPACKAGES:
+        return import_module(f"fwverify.{name}")
+    if name in _MODULE_OF:
+        return getattr(import_module(f"fwverify.{_MODULE_OF[name]}"), name)
+    raise AttributeError(f"module 'fwverify' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

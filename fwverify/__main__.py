@@ -1,0 +1,3 @@
+from fwverify.cli import main
+
+raise SystemExit(main())

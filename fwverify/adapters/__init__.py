@@ -1,0 +1,1 @@
+"""Bridges to solvers that were not written for fwverify."""

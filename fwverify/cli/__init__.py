@@ -1,0 +1,50 @@
+"""The command line. A command is a module with ``configure(parser)`` and ``run(args) -> exit code``."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from fwverify import __version__
+from fwverify.errors import FwverifyError
+
+COMMANDS = {
+    "check": "search for a problem on which a solver is not what it claims to be",
+    "replay": "run a saved case again",
+    "check-trace": "check a run that any program wrote down",
+    "init": "write a commented adapter to start from",
+    "solve": "solve a problem file with a reference solver",
+    "geometry": "compute the paper's distances and constants for a problem file",
+    "reproduce": "test the paper statement by statement, and write a report",
+    "bench": "compare solvers on a suite of problems",
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    argv = list(sys.argv[1:] if argv is None else argv)
+    parser = argparse.ArgumentParser(
+        prog="fwverify",
+        description="Find out whether a Frank-Wolfe solver is the algorithm that it claims to be.",
+        epilog="Exit codes: 0 all held, 1 a check failed, 2 the job could not be done.",
+    )
+    parser.add_argument("--version", action="version", version=f"fwverify {__version__}")
+    commands = parser.add_subparsers(dest="subcommand", metavar="COMMAND", required=True)
+    for name, summary in COMMANDS.items():
+        command = commands.add_parser(name, help=summary, description=summary.capitalize() + ".")
+        if argv[:1] == [name]:  # only the chosen command pays for its imports
+            module = import_module(f"fwverify.cli.{name.replace('-', '_')}")
+            module.configure(command)
+            command.set_defaults(run=module.run)
+    args = parser.parse_args(argv)
+    try:
+        return args.run(args)
+    except FwverifyError as error:
+        print(f"fwverify: {error}", file=sys.stderr)
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        print(f"fwverify: {place}{error.strerror or error}", file=sys.stderr)
+    except KeyboardInterrupt:
+        print("fwverify: interrupted", file=sys.stderr)
+    return 2

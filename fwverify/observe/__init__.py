@@ -1,0 +1,1 @@
+"""Declaring a solver, running it safely, and writing down what it did."""

@@ -1,0 +1,1 @@
+"""Problems, their planted optima, their affine images and their files."""
