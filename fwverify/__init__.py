@@ -13,7 +13,8 @@ _EXPORTS = {
     "objectives": "Objective Quadratic LeastSquares PowerDistance Logistic Callables",
     "problems.problem": "Problem Optimum",
     "problems.files": "load_problem save_problem",
-    "observe.declaration": "Solver SolverFamily",
+    "observe.declaration": "solver Solver SolverFamily",
+    "report.result": "Report",
 }
 _MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in names.split()}
 _SUBPACKAGES = ("strategies", "theory")

@@ -22,6 +22,7 @@ STEPS_OF = {
     "other": STEPS,
 }
 VARIANTS = tuple(STEPS_OF)
+ACTIVE_SET_VARIANTS = ("away", "blended-pairwise", "pairwise", "fully-corrective")
 STARTS = ("any", "vertex", "centre", "origin")
 
 
@@ -46,9 +47,77 @@ class Solver:
             raise InputError(f"unknown variant {self.variant!r}: choose from {', '.join(VARIANTS)}")
         if self.step not in STEPS:
             raise InputError(f"unknown step rule {self.step!r}: choose from {', '.join(STEPS)}")
+        if self.step not in (*STEPS_OF[self.variant], "other"):
+            rules = ", ".join(STEPS_OF[self.variant])
+            raise InputError(f"{self.variant} is not defined with {self.step} steps: choose from {rules}")
+        if self.step_size is not None and self.step != "open-loop":
+            raise InputError('step_size is the schedule of step="open-loop"; other rules take none')
+        if not callable(self.start) and not (isinstance(self.start, str) and self.start in STARTS):
+            raise InputError(f"start must be a function of the polytope, or one of {', '.join(STARTS)}")
+        if self.tol is not None and not self.tol >= 0:
+            raise InputError(f"tol must be 0 or more, not {self.tol}")
+        for limit in ("polytopes", "objectives"):
+            if isinstance(kinds := getattr(self, limit), str):
+                object.__setattr__(self, limit, [kinds])
+        if not self.name:
+            object.__setattr__(self, "name", getattr(self.function, "__name__", "solver"))
 
     def __call__(self, problem: Any) -> Any:
         return self.function(problem)
+
+    @property
+    def needs_vertex(self) -> bool:
+        return self.start == "vertex" or self.variant in (*ACTIVE_SET_VARIANTS, "in-face-pairwise")
+
+    @property
+    def descends(self) -> bool:
+        return self.step not in ("open-loop", "other")
+
+    def fixed_start(self, polytope: Any) -> Any:
+        """The point where this solver starts whatever it is given, or None if it honours x0."""
+        import numpy as np
+
+        if callable(self.start):
+            return np.asarray(self.start(polytope), dtype=float).ravel()
+        if self.start == "centre":
+            return np.asarray(polytope.centre, dtype=float)
+        return np.zeros(polytope.n) if self.start == "origin" else None
+
+    def accepts(self, problem: Any) -> str | None:
+        """None if the problem is within this solver's declared limits, and otherwise the reason."""
+        if self.polytopes is not None and problem.polytope.kind not in self.polytopes:
+            return f"it takes only these polytopes: {', '.join(self.polytopes)}"
+        if self.objectives is not None and problem.objective.kind not in self.objectives:
+            return f"it takes only these objectives: {', '.join(self.objectives)}"
+        if self.variant == "in-face-pairwise" and not problem.polytope.is_simplex_like:
+            return "Algorithm 4 needs a simplex-like polytope"
+        start = self.fixed_start(problem.polytope)
+        if start is not None and (start.shape != (problem.n,) or not problem.polytope.contains(start)):
+            return "its fixed start lies outside the polytope"
+        return None
+
+
+def solver(
+    variant: str,
+    step: str,
+    *,
+    step_size: Callable[[int], float] | None = None,
+    polytopes: Sequence[str] | None = None,
+    objectives: Sequence[str] | None = None,
+    start: str | Callable[[Any], Any] = "any",
+    dtype: Any = "float64",
+    tol: float | None = None,
+    name: str = "",
+    expected_failures: dict[str, str] | None = None,
+) -> Callable[[Callable[[Any], Any]], Solver]:
+    """Declare that ``run(problem)`` is ``variant`` with the rule ``step``, within the given limits.
+
+    ``tol`` is a stopping tolerance of the solver's own; ``expected_failures`` maps a check to a reason.
+    """
+    expected = dict(expected_failures or {})
+    return lambda function: Solver(
+        function, variant, step, step_size, polytopes, objectives, start, dtype, tol, name, expected
+    )
 
 
 @dataclass(frozen=True)

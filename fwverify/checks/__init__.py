@@ -1,0 +1,1 @@
+"""The properties that a run must have: (problem, trace) -> verdict."""

@@ -1,0 +1,188 @@
+"""A child process that may hang, crash or eat memory without taking the run down with it."""
+
+from __future__ import annotations
+
+import contextlib
+import faulthandler
+import multiprocessing
+import os
+import signal
+import sys
+import tempfile
+import time
+import warnings
+from collections.abc import Callable
+from multiprocessing.connection import Connection
+from pathlib import Path
+from typing import Any
+
+import cloudpickle
+import psutil
+
+DEFAULT_TIMEOUT = 5.0
+DEFAULT_MEMORY = 2 * 2**30
+# A fork takes milliseconds, which shrinking a crash needs. It is safe only on Linux.
+FORK = sys.platform == "linux"
+_POLL_SECONDS = 0.05
+_START_SECONDS = 120
+
+
+class Casualty(Exception):
+    """The child gave no answer: ``kind`` is hung, memory, crashed or exited."""
+
+    def __init__(self, kind: str, message: str, traceback: str = "") -> None:
+        super().__init__(message)
+        self.kind, self.message, self.traceback = kind, message, traceback
+
+
+class Sandbox:
+    """Calls ``function`` in a child, which is started again whenever it is lost.
+
+    A call may take ``timeout`` seconds and ``memory`` further bytes. What the child prints is discarded.
+    """
+
+    def __init__(
+        self, function: Callable[..., Any], timeout: float = DEFAULT_TIMEOUT, memory: int = DEFAULT_MEMORY
+    ) -> None:
+        self.function, self.timeout, self.memory = function, timeout, memory
+        self._child: psutil.Process | None = None
+
+    def __enter__(self) -> Sandbox:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def call(self, *args: Any) -> Any:
+        if self._child is None:
+            self._start()
+        try:
+            self._pipe.send(args)
+            self._wait()
+            succeeded, answer = self._pipe.recv()
+        except (EOFError, ConnectionError):
+            raise self._death() from None
+        if not succeeded:
+            raise answer
+        return answer
+
+    def close(self) -> None:
+        child, self._child = self._child, None
+        if child is None:
+            return
+        with contextlib.suppress(psutil.Error):
+            for process in [*child.children(recursive=True), child]:
+                process.kill()
+        if hasattr(os, "killpg"):  # also the programs that a dead child left behind
+            with contextlib.suppress(OSError):
+                os.killpg(child.pid, signal.SIGKILL)
+        with contextlib.suppress(psutil.Error):
+            child.wait()
+        self._pipe.close()
+        self._log.unlink(missing_ok=True)
+
+    def _start(self) -> None:
+        self._pipe, far_end = multiprocessing.Pipe()
+        descriptor, name = tempfile.mkstemp(prefix="fwverify-")
+        os.close(descriptor)
+        self._log = Path(name)
+        if FORK:
+            # Not multiprocessing: its daemonic processes, such as Dask's workers, may have no children.
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", DeprecationWarning)
+                pid = os.fork()
+            if pid == 0:
+                try:
+                    self._pipe.close()
+                    _serve(self.function, far_end, name)
+                finally:
+                    os._exit(1)
+        else:
+            arguments = (cloudpickle.dumps(self.function), far_end, name)
+            process = multiprocessing.get_context("spawn").Process(target=_serve_pickled, args=arguments)
+            process.start()
+            pid = process.pid or 0
+        far_end.close()
+        self._child = psutil.Process(pid)
+        if self._pipe.poll(_START_SECONDS):
+            self._pipe.recv()
+        self._baseline = self._child.memory_info().rss
+
+    def _wait(self) -> None:
+        assert self._child is not None
+        started = time.monotonic()
+        while not self._pipe.poll(_POLL_SECONDS):
+            try:
+                if self._child.status() == psutil.STATUS_ZOMBIE:
+                    raise EOFError  # a program that it started still holds the pipe
+                family = [self._child, *self._child.children(recursive=True)]
+                used = sum(process.memory_info().rss for process in family) - self._baseline
+            except psutil.Error:
+                used = 0
+            if used > self.memory:
+                raise self._stop("memory", f"used more than {self.memory / 2**20:.0f} MB of memory")
+            if time.monotonic() - started > self.timeout:
+                raise self._stop("hung", f"did not finish in {self.timeout:g} s")
+
+    def _stop(self, kind: str, message: str) -> Casualty:
+        assert self._child is not None
+        if hasattr(signal, "SIGUSR1"):
+            with contextlib.suppress(psutil.Error):
+                self._child.send_signal(signal.SIGUSR1)  # asks where it is
+            time.sleep(_POLL_SECONDS)
+        return self._casualty(kind, message)
+
+    def _death(self) -> Casualty:
+        assert self._child is not None
+        status = None
+        with contextlib.suppress(psutil.Error):
+            status = self._child.wait(1)
+        if status is not None and status < 0:
+            return self._casualty("crashed", f"was killed by {signal.Signals(-status).name}")
+        return self._casualty("exited", f"ended its process with status {status}")
+
+    def _casualty(self, kind: str, message: str) -> Casualty:
+        frames = []
+        for line in self._log.read_text(errors="replace").splitlines():
+            if os.path.dirname(__file__) in line and "watch.py" not in line:
+                break
+            if line.lstrip().startswith("File"):
+                frames.append(line)
+        self.close()
+        return Casualty(kind, message, "\n".join(reversed(frames)))
+
+
+def _serve_pickled(function: bytes, pipe: Connection, log: str) -> None:
+    _serve(cloudpickle.loads(function), pipe, log)
+
+
+def _serve(function: Callable[..., Any], pipe: Any, log: str) -> None:
+    if hasattr(os, "setsid"):
+        os.setsid()  # Ctrl-C is for the parent, which reports and then ends the child
+    if sys.platform == "linux":
+        import ctypes
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+        ctypes.CDLL(None).prctl(
+            1, signal.SIGKILL
+        )  # PR_SET_PDEATHSIG: a hung child must not outlive its parent
+    nowhere = os.open(os.devnull, os.O_RDWR)
+    for descriptor in (0, 1, 2):
+        os.dup2(nowhere, descriptor)
+    with open(os.devnull, "w") as silence, open(log, "w") as stacks:
+        sys.stdout = sys.stderr = silence
+        warnings.simplefilter("ignore")
+        faulthandler.enable(stacks, all_threads=False)
+        if hasattr(faulthandler, "register"):
+            faulthandler.register(signal.SIGUSR1, stacks, all_threads=False)
+        pipe.send("ready")
+        while True:
+            try:
+                args = pipe.recv()
+            except EOFError:
+                return
+            try:
+                pipe.send((True, function(*args)))
+            except Exception as error:
+                pipe.send((False, error))

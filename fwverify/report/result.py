@@ -1,0 +1,107 @@
+"""The outcome of a check, as data."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from fwverify.campaign.cases import Case
+
+
+@dataclass(frozen=True)
+class Violation:
+    """What broke. Step t leads from iterate t to iterate t + 1."""
+
+    summary: str
+    step: int | None = None
+    allowed: str = ""
+    observed: str = ""
+    hint: str = ""
+    traceback: str = ""
+    targets: tuple[tuple[float, ...], ...] = ()  # the points that an allowed step reaches, for the plot
+
+
+@dataclass
+class Failure:
+    violation: Violation
+    problem: str = ""  # in words
+    case: Case | None = None
+    path: str | None = None
+    script: str | None = None
+    plot: str | None = None
+
+
+@dataclass
+class CheckResult:
+    """``status`` is passed, failed or skipped; ``problems`` counts those on which the premise held."""
+
+    name: str
+    status: str
+    problems: int = 0
+    reason: str = ""  # why it was skipped, and what would enable it
+    failure: Failure | None = None
+    expected: str | None = None  # the reason given for an expected failure
+    closest: float | None = None  # the largest observed / bound, for a check against a bound
+
+    @property
+    def ok(self) -> bool:
+        return self.status != "failed" or self.expected is not None
+
+    def to_json(self) -> dict[str, Any]:
+        document: dict[str, Any] = {"name": self.name, "status": self.status, "problems": self.problems}
+        details = {"reason": self.reason, "expected_failure": self.expected, "closest": self.closest}
+        if failure := self.failure:
+            violation = failure.violation
+            document["case"] = failure.path
+            details |= {
+                "message": violation.summary,
+                "step": violation.step,
+                "problem": failure.problem,
+                "allowed": violation.allowed,
+                "observed": violation.observed,
+                "hint": violation.hint,
+                "traceback": violation.traceback,
+                "script": failure.script,
+                "plot": failure.plot,
+            }
+        return document | {key: value for key, value in details.items() if value not in (None, "")}
+
+
+@dataclass
+class Report:
+    solver: str
+    checks: list[CheckResult]
+    problems: int = 0
+    variant: str = ""
+    step: str = ""
+    seed: int | None = None
+    channel: str = ""
+    steps: dict[str, int] = field(default_factory=dict)  # by the verdict of allowed-step
+    coverage: dict[str, int] = field(default_factory=dict)  # how often each situation came up
+    behaves_as: str | None = None
+    interrupted: bool = False
+
+    @property
+    def ok(self) -> bool:
+        return all(check.ok for check in self.checks)
+
+    @property
+    def failures(self) -> list[CheckResult]:
+        return [check for check in self.checks if check.status == "failed"]
+
+    def __getitem__(self, name: str) -> CheckResult:
+        return {check.name: check for check in self.checks}[name]
+
+    def __str__(self) -> str:
+        from fwverify.report.terminal import render
+
+        return render(self).plain
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "format": 1,
+            "verdict": "pass" if self.ok else "fail",
+            **{key: value for key, value in vars(self).items() if key != "checks"},
+            "checks": [check.to_json() for check in self.checks],
+        }
