@@ -8,10 +8,13 @@ from __future__ import annotations
 
 from decimal import Decimal
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
+
+from fwverify.errors import InputError
 
 Array: TypeAlias = NDArray[Any]
 # A float or a Fraction. A union would make every line of shared arithmetic a type error.
@@ -56,3 +59,41 @@ def to_json(values: Any) -> Any:
     # Decimal prints integers of any length, where str() stops at 4,300 digits.
     numerator, denominator = (f"{Decimal(part):f}" for part in number.as_integer_ratio())
     return numerator if number.denominator == 1 else f"{numerator}/{denominator}"
+
+
+class Data:
+    """Named numbers as they were given, with their float and exact forms."""
+
+    def __init__(self, owner: str, **given: tuple[Any, int]) -> None:
+        """Each keyword is (values, number of dimensions)."""
+        self._given = {name: _checked(f"{owner}: {name}", *entry) for name, entry in given.items()}
+        self.floats = tuple(as_float(values) for values in self._given.values())
+
+    @cached_property
+    def exact(self) -> tuple[Array, ...]:
+        return tuple(as_exact(values) for values in self._given.values())
+
+    def like(self, model: Array) -> tuple[Array, ...]:
+        return self.exact if is_exact(model) else self.floats
+
+    def to_json(self) -> dict[str, Any]:
+        return {name: to_json(values) for name, values in self._given.items()}
+
+
+def _checked(name: str, values: Any, ndim: int) -> Array:
+    shape = ("a number", "a list of numbers", "a list of equally long rows of numbers")[ndim]
+    try:
+        array = np.array(values.toarray() if hasattr(values, "toarray") else values)
+        array = array.astype(float) if array.dtype.kind in "fiu" else as_exact(values)
+        finite = np.isfinite(as_float(array)).all()
+    except (ValueError, TypeError, ArithmeticError):
+        raise InputError(f"{name} must be {shape}, and finite") from None
+    if array.ndim != ndim or not finite:
+        raise InputError(f"{name} must be {shape}, and finite")
+    return array
+
+
+def whole(name: str, value: Any) -> int:
+    if isinstance(value, bool) or not isinstance(value, int | np.integer) or value < 1:
+        raise InputError(f"{name} must be a whole number, 1 or more, not {value}")
+    return int(value)

@@ -5,7 +5,10 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from typing import Any
 
-from fwverify.numbers import Array, Number
+import numpy as np
+
+from fwverify.errors import InputError, LimitError
+from fwverify.numbers import Array, Number, as_exact, as_float, fraction, is_exact
 from fwverify.polytopes.base import Polytope
 
 
@@ -15,8 +18,8 @@ class Objective(ABC):
     Methods answer in the arithmetic of their argument (see ``fwverify.numbers``) and return new arrays.
     """
 
-    kind: str
-    n: int
+    kind: str = "custom"
+    n: int | None = None
 
     @abstractmethod
     def value(self, x: Array) -> Number: ...
@@ -26,23 +29,57 @@ class Objective(ABC):
 
     def line_search(self, x: Array, d: Array, max_step: Number) -> Number:
         """The step in [0, max_step] that minimises f(x + step * d), to full precision; 0 for d = 0."""
-        raise NotImplementedError
+        from scipy.optimize import brentq
+
+        if is_exact(x):
+            raise InputError(f"the line search of a {self.kind} objective is not rational: use short steps")
+
+        def slope(step: float) -> float:
+            return float(self.grad(x + step * d) @ d)
+
+        if not slope(0.0) < 0:
+            return 0.0
+        if slope(max_step) <= 0:
+            return max_step
+        return brentq(slope, 0.0, max_step, xtol=2.0**-60 * max_step, maxiter=200, disp=False)
 
     def curvature(self, polytope: Polytope, exact: bool = False) -> Number:
         """An upper bound on the extended curvature (Definition 2.3b); never a sampled estimate."""
-        raise NotImplementedError
+        bound = self.smoothness(polytope) * polytope.diameter**2
+        return fraction(bound) if exact else bound
 
     def smoothness(self, polytope: Polytope) -> float:
         """An upper bound on the Euclidean Lipschitz constant of the gradient on the polytope."""
-        raise NotImplementedError
+        raise InputError("this step rule needs the objective's curvature or smoothness: give it")
+
+    def compose(self, matrix: Array, offset: Array) -> Objective:
+        """y -> f(matrix @ y + offset)."""
+        raise InputError(f"a {self.kind} objective cannot be composed with an affine map")
 
     def term_sizes(self, reach: Array) -> tuple[float, float]:
         """Bounds on the sum of the absolute terms of f, and of any entry of the gradient, for |x| <= reach.
 
         Rounding error is proportional to these, not to the results, in which the terms may cancel.
         """
-        raise NotImplementedError
+        raise InputError(f"the rounding error of a {self.kind} objective is not known")
 
     def to_spec(self) -> dict[str, Any]:
         """The objective as a problem file spells it, with exact numbers."""
-        raise NotImplementedError
+        raise InputError(f"a {self.kind} objective cannot be written to a file")
+
+
+def widest(gram: Array, polytope: Polytope) -> Number:
+    """The largest d' gram d over differences d of two vertices; a bound on it where they are too many."""
+    try:
+        vertices = polytope.exact_vertices if is_exact(gram) else polytope.vertices
+    except LimitError:
+        bound = norm(as_float(gram)) * polytope.diameter**2 * (1 + 2.0**-40)
+        return as_exact(bound).item() if is_exact(gram) else bound
+    vertices = vertices - vertices[0]
+    products = vertices @ gram @ vertices.T
+    squares = products.diagonal()
+    return (squares[:, None] + squares - 2 * products).max()
+
+
+def norm(matrix: Array) -> float:
+    return float(np.linalg.norm(matrix, 2))

@@ -2,15 +2,23 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
-from fwverify.numbers import Array, Number
+import numpy as np
+
+from fwverify.errors import InputError, LimitError
+from fwverify.numbers import Array, Number, as_exact, as_float, is_exact, like
+
+MOST_VERTICES = 1024  # that are ever listed
+ZERO_SLACK = 2.0**-43  # of the largest coordinate: a few hundred roundings
 
 
 class Description(NamedTuple):
-    """The set {x : Ax = b, Dx >= e}. Each row of D is tight somewhere and slack somewhere."""
+    """The set {x : Ax = b, Dx >= e}."""
 
     A: Array
     b: Array
@@ -32,9 +40,11 @@ class Polytope(ABC):
     Methods answer in the arithmetic of their argument (see ``fwverify.numbers``) and return new arrays.
     ``tol`` is the distance, in coordinates, below which a slack counts as zero; by default it is of
     rounding size for floats and 0 for exact points.
+
+    A subclass needs ``n`` and ``lmo``; the rest follows from ``vertices`` and ``exact_description``.
     """
 
-    kind: str
+    kind: str = "custom"
     n: int
 
     @abstractmethod
@@ -43,36 +53,147 @@ class Polytope(ABC):
 
     def face_lmo(self, x: Array, g: Array, tol: float | None = None) -> Array:
         """A vertex of the minimal face of x that minimises <g, v>."""
-        raise NotImplementedError
+        x, g = self.vector(x), self.vector(g)
+        vertices = self.exact_vertices if is_exact(x) else self.vertices
+        on_face = self._incidence[:, self._tight(x, tol)].all(axis=1)
+        candidates = vertices[on_face]
+        return candidates[(candidates @ g).argmin()].copy()
 
     def max_step(self, x: Array, d: Array, tol: float | None = None) -> Number:
         """The largest step with x + step * d in the polytope; inf for d = 0."""
-        raise NotImplementedError
+        x, d = self.vector(x), self.vector(d)
+        (A, _, D, e), tol = self._rows(x), self.zero_slack(x, tol)
+        slacks, rates = D @ x - e, -(D @ d)
+        if (np.abs(A @ d) > tol).any() or (rates[slacks <= tol] > tol).any():
+            return 0 * x[0]
+        blocking = (slacks > tol) & (rates > 0)
+        return min(slacks[blocking] / rates[blocking], default=math.inf)
 
     def violation(self, x: Array) -> Number:
-        """By how much x breaks its worst constraint, in units of distance; 0 inside."""
-        raise NotImplementedError
-
-    def contains(self, x: Array, tol: float | None = None) -> bool:
-        raise NotImplementedError
-
-    def is_vertex(self, x: Array, tol: float | None = None) -> bool:
-        raise NotImplementedError
+        """By how much x breaks its worst constraint, in units of a coordinate; 0 inside."""
+        x = self.vector(x)
+        A, b, D, e = self._rows(x)
+        return max(np.abs(A @ x - b).max(initial=0), (e - D @ x).max(initial=0))
 
     def minimal_face(self, x: Array, tol: float | None = None) -> Face:
-        raise NotImplementedError
+        tight = self._tight(self.vector(x), tol)
+        A, _, D, _ = self._unit_description
+        binding = np.vstack([A, D[tight]])
+        rank = int(np.linalg.matrix_rank(binding)) if len(binding) else 0
+        return Face(tuple(np.flatnonzero(tight).tolist()), self.n - rank)
 
-    # Cached properties. Those that enumerate raise LimitError, quickly, past a stated limit.
-    vertices: Array  # floats, one vertex a row, no repeated or interior points
-    exact_vertices: Array
-    description: Description  # floats; A, b, D and e are also attributes of the polytope
-    exact_description: Description
-    dim: int
-    reach: Array  # the largest |x_i| over the polytope, for each i
-    diameter: float  # Euclidean; an upper bound where the exact value is costly
-    is_standard_form: bool  # {Ax = b, x >= 0}
-    is_simplex_like: bool  # standard form with vertices in {0, 1}^n (Definition 3.17)
+    def contains(self, x: Array, tol: float | None = None) -> bool:
+        return bool(self.violation(x) <= self.zero_slack(self.vector(x), tol))
+
+    def is_vertex(self, x: Array, tol: float | None = None) -> bool:
+        return self.contains(x, tol) and self.minimal_face(x, tol).dim == 0
+
+    def zero_slack(self, x: Array, tol: float | None) -> float:
+        return tol if tol is not None else 0 if is_exact(x) else self._rounding_size
+
+    def vector(self, values: Any) -> Array:
+        array = np.asarray(values)
+        if array.shape != (self.n,):
+            raise InputError(f"expected {self.n} coordinates, not an array of shape {array.shape}")
+        return like(array, array)
+
+    @cached_property
+    def vertices(self) -> Array:
+        """One vertex a row. Raises LimitError where there are too many to list."""
+        return as_float(self.exact_vertices)
+
+    @cached_property
+    def exact_vertices(self) -> Array:
+        raise LimitError(f"this {self.kind} polytope cannot list its vertices")
+
+    @cached_property
+    def description(self) -> Description:
+        return Description(*map(as_float, self.exact_description))
+
+    @cached_property
+    def exact_description(self) -> Description:
+        raise LimitError(f"this {self.kind} polytope has no description by inequalities")
+
+    A = property(lambda self: self.description.A)
+    b = property(lambda self: self.description.b)
+    D = property(lambda self: self.description.D)
+    e = property(lambda self: self.description.e)
+
+    @cached_property
+    def centre(self) -> Array:
+        """A point of the relative interior."""
+        return self.vertices.mean(axis=0)
+
+    @cached_property
+    def dim(self) -> int:
+        return self.minimal_face(self.centre).dim
+
+    @cached_property
+    def bounds(self) -> tuple[Array, Array]:
+        """The corners of the smallest box around the polytope."""
+        try:
+            points = self.vertices
+        except LimitError:
+            points = np.array([self.lmo(sign * row) for row in np.eye(self.n) for sign in (1, -1)])
+        return points.min(axis=0), points.max(axis=0)
+
+    @cached_property
+    def reach(self) -> Array:
+        """The largest |x_i| over the polytope, for each i."""
+        return np.maximum(*map(np.abs, self.bounds))
+
+    @cached_property
+    def diameter(self) -> float:
+        """Euclidean; an upper bound where the vertices are too many to list."""
+        try:
+            return max(float(np.linalg.norm(self.vertices - v, axis=1).max()) for v in self.vertices)
+        except LimitError:
+            return float(np.linalg.norm(self.bounds[1] - self.bounds[0]))
+
+    @cached_property
+    def is_simplex_like(self) -> bool:
+        """Whether it is {Ax = b, x >= 0} with vertices in {0, 1}^n (Definition 3.17)."""
+        _, _, D, e = self.description
+        axes = ((D > 0).sum(axis=1) == 1).all() and (D >= 0).all() and not e.any()
+        return bool(axes and np.isin(self.vertices.round(9), (0, 1)).all())
 
     def to_spec(self) -> dict[str, Any]:
         """The polytope as a problem file spells it, with exact numbers."""
-        raise NotImplementedError
+        raise InputError(f"a {self.kind} polytope cannot be written to a file")
+
+    def __getstate__(self) -> dict[str, Any]:
+        # Fractions are slow to pickle and HiGHS cannot be; both are made again on demand.
+        return {
+            name: value for name, value in vars(self).items() if not name.startswith(("exact_", "_highs"))
+        }
+
+    @cached_property
+    def _rounding_size(self) -> float:
+        return ZERO_SLACK * float(self.reach.max())
+
+    @cached_property
+    def _unit_description(self) -> Description:
+        """Scaled so that an error in each coordinate is an error of the same size in a slack."""
+        A, b, D, e = self.description
+        a, d = (np.where(rows.any(axis=1), np.abs(rows).sum(axis=1), 1.0) for rows in (A, D))
+        return Description(A / a[:, None], b / a, D / d[:, None], e / d)
+
+    @cached_property
+    def _incidence(self) -> Array:
+        return np.array([self._tight(vertex, None) for vertex in self.vertices])
+
+    def _rows(self, x: Array) -> Description:
+        return self.exact_description if is_exact(x) else self._unit_description
+
+    def _tight(self, x: Array, tol: float | None) -> Array:
+        _, _, D, e = self._rows(x)
+        return np.asarray(D @ x - e <= self.zero_slack(x, tol), dtype=bool)
+
+
+def describe(n: int, A: Any = (), b: Any = (), D: Any = (), e: Any = ()) -> Description:
+    return Description(as_exact(A).reshape(-1, n), as_exact(b), as_exact(D).reshape(-1, n), as_exact(e))
+
+
+def limit_listing(count: int, what: str) -> None:
+    if count > MOST_VERTICES:
+        raise LimitError(f"the polytope has more than {MOST_VERTICES} {what}, too many to list")

@@ -1,0 +1,38 @@
+"""A user's own function and gradient."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from fwverify.numbers import Array, Number, fraction, like
+from fwverify.objectives.base import Objective
+from fwverify.polytopes.base import Polytope
+
+
+class Callables(Objective):
+    """``curvature`` and ``smoothness`` are upper bounds; only short and power-of-two steps need them."""
+
+    kind = "callables"
+
+    def __init__(
+        self,
+        f: Callable[[Array], Number],
+        grad: Callable[[Array], Array],
+        curvature: Number | None = None,
+        smoothness: float | None = None,
+    ) -> None:
+        self._f, self._grad, self._curvature, self._smoothness = f, grad, curvature, smoothness
+
+    def value(self, x: Array) -> Number:
+        return self._f(x)
+
+    def grad(self, x: Array) -> Array:
+        return like(x, self._grad(x)).copy()
+
+    def curvature(self, polytope: Polytope, exact: bool = False) -> Number:
+        if self._curvature is None:
+            return super().curvature(polytope, exact)
+        return fraction(self._curvature) if exact else float(self._curvature)
+
+    def smoothness(self, polytope: Polytope) -> float:
+        return super().smoothness(polytope) if self._smoothness is None else self._smoothness

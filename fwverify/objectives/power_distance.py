@@ -1,0 +1,80 @@
+"""Powers of a distance: the error bound has θ = 1 / power."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from fwverify.errors import InputError, LimitError
+from fwverify.numbers import Array, Data, Number, fraction, is_exact
+from fwverify.objectives.base import Objective, norm, widest
+from fwverify.polytopes.base import Polytope
+
+
+class PowerDistance(Objective):
+    """|M(x - centre)|^power / power + <c, x - centre> + constant, for power >= 2."""
+
+    kind = "power-distance"
+
+    def __init__(self, M: Any, centre: Any, power: Any, c: Any = None, constant: Any = 0) -> None:
+        c = np.zeros(np.shape(centre)) if c is None else c
+        self._data = Data(
+            self.kind, M=(M, 2), centre=(centre, 1), c=(c, 1), power=(power, 0), constant=(constant, 0)
+        )
+        self.M, self.centre, self.c = self._data.floats[:3]
+        self.power, self.constant = map(float, self._data.floats[3:])
+        self.n = self.M.shape[1]
+        if len(self.centre) != self.n or len(self.c) != self.n:
+            raise InputError(f"power-distance: M has {self.n} columns, so centre and c need as many entries")
+        if self.power < 2:
+            raise InputError("power-distance: below a power of 2 the curvature is infinite")
+
+    def _factor(self, residual: Array) -> Number:
+        """|residual|^(power - 2)."""
+        half = self.power / 2 - 1
+        if is_exact(residual) and not half.is_integer():
+            raise InputError("power-distance: only an even power is rational")
+        return (residual @ residual) ** (int(half) if half.is_integer() else half)
+
+    def value(self, x: Array) -> Number:
+        M, centre, c, power, constant = self._data.like(x)
+        residual = M @ (x - centre)
+        return (
+            self._factor(residual) * (residual @ residual) / power.item() + c @ (x - centre) + constant.item()
+        )
+
+    def grad(self, x: Array) -> Array:
+        M, centre, c, _, _ = self._data.like(x)
+        residual = M @ (x - centre)
+        return self._factor(residual) * (residual @ M) + c
+
+    def _steepening(self, polytope: Polytope) -> float:
+        """The Hessian is at most this times M'M."""
+        try:
+            farthest = np.linalg.norm((polytope.vertices - self.centre) @ self.M.T, axis=1).max()
+        except LimitError:
+            farthest = np.linalg.norm(np.abs(self.M) @ (polytope.reach + np.abs(self.centre)))
+        return (self.power - 1) * float(farthest) ** (self.power - 2)
+
+    def curvature(self, polytope: Polytope, exact: bool = False) -> Number:
+        bound = self._steepening(polytope) * widest(self.M.T @ self.M, polytope)
+        return fraction(bound) if exact else bound
+
+    def smoothness(self, polytope: Polytope) -> float:
+        return self._steepening(polytope) * norm(self.M) ** 2
+
+    def term_sizes(self, reach: Array) -> tuple[float, float]:
+        span = reach + np.abs(self.centre)
+        residual = np.abs(self.M) @ span
+        terms = self._factor(residual) * (residual @ np.abs(self.M)) + np.abs(self.c)
+        return float(terms @ span) + abs(self.constant), float(terms.max())
+
+    def compose(self, matrix: Array, offset: Array) -> PowerDistance:
+        centre = np.linalg.lstsq(matrix, self.centre - offset, rcond=None)[0]
+        if np.linalg.matrix_rank(matrix) < len(matrix):
+            raise InputError("power-distance: only a map onto the whole space can be composed with it")
+        return PowerDistance(self.M @ matrix, centre, self.power, self.c @ matrix, self.constant)
+
+    def to_spec(self) -> dict[str, Any]:
+        return {"kind": self.kind, **self._data.to_json()}
