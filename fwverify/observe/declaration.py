@@ -85,14 +85,17 @@ class Solver:
 
     def accepts(self, problem: Any) -> str | None:
         """None if the problem is within this solver's declared limits, and otherwise the reason."""
-        if self.polytopes is not None and problem.polytope.kind not in self.polytopes:
-            return f"it takes only these polytopes: {', '.join(self.polytopes)}"
         if self.objectives is not None and problem.objective.kind not in self.objectives:
             return f"it takes only these objectives: {', '.join(self.objectives)}"
-        if self.variant == "in-face-pairwise" and not problem.polytope.is_simplex_like:
+        return self.rejects_polytope(problem.polytope)
+
+    def rejects_polytope(self, polytope: Any) -> str | None:
+        if self.polytopes is not None and polytope.kind not in self.polytopes:
+            return f"it takes only these polytopes: {', '.join(self.polytopes)}"
+        if self.variant == "in-face-pairwise" and not polytope.is_simplex_like:
             return "Algorithm 4 needs a simplex-like polytope"
-        start = self.fixed_start(problem.polytope)
-        if start is not None and (start.shape != (problem.n,) or not problem.polytope.contains(start)):
+        start = self.fixed_start(polytope)
+        if start is not None and (start.shape != (polytope.n,) or not polytope.contains(start)):
             return "its fixed start lies outside the polytope"
         return None
 

@@ -1,0 +1,62 @@
+"""fwverify solve"""
+
+from __future__ import annotations
+
+import argparse
+import json
+from typing import Any
+
+import numpy as np
+
+from fwverify.numbers import to_json
+from fwverify.observe.declaration import STEPS, VARIANTS
+from fwverify.observe.registry import reference_minimize
+from fwverify.problems.files import load_problem
+from fwverify.problems.json_file import FORMAT, parse_number
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("problem", metavar="PROBLEM", help="a problem file")
+    add("--variant", choices=VARIANTS[:-1], default="vanilla", help="default %(default)s")
+    add("--step", choices=STEPS[:-1], help="default line-search, where the variant has it")
+    add("--max-iter", type=int, metavar="K", help="default: the file's, or 1000")
+    add("--tol", type=float, help="the gap at which to stop; default: the file's, or 1e-8")
+    add("--curvature", metavar="L", help="for short and power-of-two steps; default: computed")
+    add("--exact", action="store_true", help="compute in rationals")
+    add("--trace", action="store_true", help="also give the iterates and the drop steps")
+    add("--json", action="store_true", help="print the result as one JSON document")
+
+
+def run(args: argparse.Namespace) -> int:
+    problem = load_problem(args.problem, args.exact)
+    result = reference_minimize()(
+        problem.objective,
+        problem.polytope,
+        args.variant,
+        args.step,
+        problem.x0,
+        problem.max_iter if args.max_iter is None else args.max_iter,
+        problem.tol if args.tol is None else args.tol,
+        curvature=problem.given_curvature if args.curvature is None else parse_number(args.curvature),
+        smoothness=problem.given_smoothness,
+        exact=args.exact,
+        trace=args.trace,
+    )
+    for key in {"x", "fun", "gap", "iterates"} & set(result):
+        result[key] = to_json(result[key]) if args.exact else (np.asarray(result[key]) + 0.0).tolist()
+    if args.json:
+        print(json.dumps({"format": FORMAT, **result}))
+        return 0
+    for t, x in enumerate(result.get("iterates", ())):
+        print(f"{f'x{t}':8}{_text(x)}{'  after a drop step' if t - 1 in result.drop_steps else ''}")
+    print(f"status  {result.status} after {result.nit} steps: {result.message}")
+    for key in ("x", "fun", "gap"):
+        print(f"{key:8}{_text(result[key])}")
+    return 0
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, list):
+        return f"({', '.join(map(_text, value))})"
+    return f"{value:.10g}" if isinstance(value, float) else str(value)

@@ -1,0 +1,145 @@
+"""Problem files."""
+
+from __future__ import annotations
+
+import inspect
+import json
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fwverify import objectives, polytopes
+from fwverify.errors import FwverifyError, InputError, LimitError
+from fwverify.numbers import Array, as_exact, as_float, to_json
+from fwverify.problems.json_file import FORMAT, check_format, fields, parse_number, read_json
+from fwverify.problems.problem import Optimum, Problem
+from fwverify.storage import write_atomically
+
+LARGEST_COUNT = {"n": 1_000_000, "k": 1000, "max_iter": 10**9}
+_SETTINGS = {"tol": "tol", "curvature": "given_curvature", "smoothness": "given_smoothness"}
+
+
+def load_problem(path: str | Path, exact: bool = False) -> Problem:
+    """With ``exact``, x0 is an array of Fractions. Without an x0 in the file, the start is a vertex."""
+    with naming(path):
+        return problem_from_spec(read_json(path), exact)
+
+
+def save_problem(problem: Problem, path: str | Path) -> None:
+    write_atomically(path, json.dumps(problem_to_spec(problem)) + "\n")
+
+
+@contextmanager
+def naming(place: str | Path) -> Iterator[None]:
+    """Says where an error arose."""
+    try:
+        yield
+    except FwverifyError as error:
+        raise type(error)(f"{place}: {error}") from None
+
+
+def problem_to_spec(problem: Problem) -> dict[str, Any]:
+    spec = {
+        "format": FORMAT,
+        "polytope": problem.polytope.to_spec(),
+        "objective": problem.objective.to_spec(),
+        "x0": to_json(problem.x0),
+        "max_iter": problem.max_iter,
+    }
+    spec |= {key: value for key, name in _SETTINGS.items() if (value := getattr(problem, name)) is not None}
+    if problem.x0.dtype.kind == "i":
+        spec["integer_x0"] = True
+    if known := problem.optimum:
+        spec["optimum"] = {"x": to_json(known.x), "value": known.value, "mu": known.mu, "theta": known.theta}
+    return spec
+
+
+def problem_from_spec(document: Any, exact: bool = False) -> Problem:
+    check_format(document)
+    optional = ("format", "x0", "max_iter", "integer_x0", "optimum", *_SETTINGS)
+    spec = fields(document, "the problem", ("polytope", "objective"), optional)
+    polytope = _part(spec["polytope"], "polytope", polytopes.KINDS)
+    objective = _part(spec["objective"], "objective", objectives.KINDS)
+    if objective.n != polytope.n:
+        raise InputError(f"the objective has {objective.n} variables, but the polytope has {polytope.n}")
+    convert = as_exact if exact else as_float
+    if "x0" in spec:
+        x0 = convert(array(spec["x0"], "x0", (polytope.n,)))
+        if not polytope.contains(x0):
+            outside = float(polytope.violation(x0))
+            raise InputError(f'x0 lies outside the polytope, by {outside:.3g}; a third is written "1/3"')
+    else:
+        x0 = polytope.lmo(convert(np.zeros(polytope.n)))
+    if spec.get("integer_x0") and not exact and np.array_equal(x0, x0.round()):
+        x0 = x0.astype(int)
+    settings: dict[str, Any] = {
+        name: _scalar(spec[key], key) for key, name in _SETTINGS.items() if key in spec
+    }
+    if any(value < 0 for value in settings.values()):
+        raise InputError("tol, curvature and smoothness cannot be negative")
+    if "max_iter" in spec:
+        settings["max_iter"] = _count(spec["max_iter"], "max_iter")
+    if "optimum" in spec:
+        known = fields(spec["optimum"], "optimum", ("x", "value"), ("mu", "theta"))
+        x = as_float(array(known.pop("x"), "optimum.x", (polytope.n,)))
+        settings["optimum"] = Optimum(
+            x, **{key: _scalar(value, f"optimum.{key}") for key, value in known.items()}
+        )
+    return Problem(polytope, objective, x0, **settings)
+
+
+def array(values: Any, place: str, shape: tuple[int, ...]) -> Array:
+    numbers = np.array(_numbers(values, place), dtype=object)
+    if numbers.shape != shape or any(isinstance(entry, list) for entry in numbers.flat):
+        wanted = " x ".join(map(str, shape)) + " numbers" if shape else "one number"
+        raise InputError(f"{place} must hold {wanted}")
+    return numbers
+
+
+def _part(spec: Any, place: str, kinds: Mapping[str, Any]) -> Any:
+    """A spec's keys are the parameters of its kind's constructor."""
+    named = (
+        [value for key, value in spec.items() if key.strip().lower() == "kind"]
+        if isinstance(spec, dict)
+        else []
+    )
+    kind = str(named[0]).strip().lower() if named else None
+    if kind not in kinds:
+        found = f"the unknown kind {kind[:40]!r}" if kind else "no kind"
+        raise InputError(f"{place} has {found}: choose from {', '.join(kinds)}")
+    parameters = inspect.signature(kinds[kind]).parameters
+    required = [name for name, parameter in parameters.items() if parameter.default is parameter.empty]
+    arguments: dict[str, Any] = {}
+    for name, value in fields(spec, place, required, ("kind", *parameters)).items():
+        if name == "base":
+            arguments[name] = _part(value, f"{place}.base", kinds)
+        elif name in LARGEST_COUNT:
+            arguments[name] = _count(value, f"{place}.{name}")
+        elif name != "kind":
+            arguments[name] = _numbers(value, f"{place}.{name}")
+    return kinds[kind](**arguments)
+
+
+def _numbers(values: Any, place: str) -> Any:
+    if isinstance(values, list):
+        return [_numbers(value, f"{place}[{i}]") for i, value in enumerate(values)]
+    try:
+        return parse_number(values)
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def _scalar(value: Any, place: str) -> float:
+    return float(array(value, place, ()).item())
+
+
+def _count(value: Any, place: str) -> int:
+    number, most = _scalar(value, place), LARGEST_COUNT[place.rpartition(".")[2]]
+    if number > most:
+        raise LimitError(f"{place} is {number:g}, above the limit of {most:,}")
+    if number < 0 or not number.is_integer():
+        raise InputError(f"{place} must be a whole number, not {number:g}")
+    return int(number)

@@ -1,0 +1,100 @@
+"""Reading JSON as people save it, within stated limits."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Collection
+from difflib import get_close_matches
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from fwverify.errors import InputError, LimitError
+
+FORMAT = 1
+MOST_BYTES = 16 * 2**20
+MOST_NESTING = 24
+_NUMBER = re.compile(
+    r"\s*[-+]?(\d{1,1000}/\d{1,1000}|(\d{1,1000}\.?\d{0,1000}|\.\d{1,1000})([eE][-+]?\d{1,3})?)\s*"
+)
+
+
+def read_json(path: str | Path) -> Any:
+    """Decimals come back as Fractions, so that 0.1 means 1/10. UTF-8, -16 and -32 are told apart."""
+    with open(path, "rb") as file:
+        raw = file.read(MOST_BYTES + 1)
+    if len(raw) > MOST_BYTES:
+        raise LimitError(f"the file is larger than {MOST_BYTES // 2**20} MB")
+    try:
+        document = json.loads(raw, parse_float=parse_number, object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        raise InputError(f"line {error.lineno}, column {error.colno}: not valid JSON: {error.msg}") from None
+    except UnicodeDecodeError:
+        raise InputError("the file is not text in UTF-8 or UTF-16") from None
+    except RecursionError:
+        raise LimitError(f"the file nests more than {MOST_NESTING} deep") from None
+    except ValueError as error:
+        raise InputError(str(error).partition(";")[0]) from None
+    level = [document]
+    for _ in range(MOST_NESTING):
+        inner = (
+            item.values() if isinstance(item, dict) else item
+            for item in level
+            if isinstance(item, dict | list)
+        )
+        level = [item for items in inner for item in items]
+    if level:
+        raise LimitError(f"the file nests more than {MOST_NESTING} deep")
+    return document
+
+
+def parse_number(value: Any) -> Fraction:
+    """An integer, a decimal or "p/q". The pattern keeps 1e999999999 from being expanded."""
+    try:
+        if isinstance(value, bool) or (isinstance(value, str) and not _NUMBER.fullmatch(value)):
+            raise ValueError
+        number = Fraction(value)
+        float(number)
+    except (ValueError, TypeError, ArithmeticError):
+        raise InputError(f'{str(value)[:40]!r} is not a finite number such as 2, 0.25 or "5/24"') from None
+    return number
+
+
+def fields(
+    spec: Any, place: str, required: Collection[str], optional: Collection[str] = ()
+) -> dict[str, Any]:
+    """An object with just these keys, in any letter case."""
+    if not isinstance(spec, dict):
+        raise InputError(f"{place} must be a JSON object")
+    known, found = {name.lower(): name for name in (*required, *optional)}, {}
+    for key, value in spec.items():
+        if (name := known.get(key.strip().lower())) is None:
+            guess = get_close_matches(key.lower(), known, 1)
+            advice = (
+                f"did you mean {known[guess[0]]!r}?" if guess else f"the keys are {', '.join(known.values())}"
+            )
+            raise InputError(f"{place} has the unknown key {key[:40]!r}: {advice}")
+        if name in found:
+            raise InputError(f"{place} has the key {name!r} twice")
+        found[name] = value
+    if missing := [name for name in required if found.get(name) is None]:
+        raise InputError(f"{place} lacks {', '.join(missing)}")
+    return {name: value for name, value in found.items() if value is not None}
+
+
+def check_format(document: Any) -> None:
+    version = document.get("format", FORMAT) if isinstance(document, dict) else FORMAT
+    if isinstance(version, bool) or version not in (FORMAT, str(FORMAT)):
+        raise InputError(
+            f"the file has format {str(version)[:20]}, and this fwverify reads {FORMAT}: upgrade it"
+        )
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    document: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in document:
+            raise InputError(f"the key {key[:40]!r} appears twice in one object")
+        document[key] = value
+    return document

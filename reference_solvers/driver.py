@@ -1,0 +1,144 @@
+"""The loop that all the algorithms share, and ``minimize``."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy.optimize import OptimizeResult
+
+from fwverify.errors import InputError
+from fwverify.numbers import Array, Data, Number, fraction
+from fwverify.objectives import Objective
+from fwverify.observe.declaration import STEPS_OF, Solver
+from fwverify.polytopes import Polytope
+from reference_solvers.algorithms import ALGORITHMS, Algorithm
+from reference_solvers.step_rules import RULES
+
+MOST_DIGITS = 20_000  # of a denominator; an exact line search multiplies them at each step
+_MESSAGES = {
+    "converged": "the Frank-Wolfe gap is at most tol",
+    "max-iter": "the cap on iterations was reached",
+    "digit-limit": f"the exact iterates have passed {MOST_DIGITS:,} digits",
+}
+
+
+def iterate(
+    problem: Any, x0: Array, variant: str, step: str, step_size: Callable[[int], Number] | None = None
+) -> Iterator[tuple[Algorithm, Number]]:
+    """The algorithm at each iterate from x0, with the Frank-Wolfe gap there."""
+    rule = RULES[step](problem) if step_size is None else RULES[step](problem, step_size)
+    algorithm = ALGORITHMS[variant](problem, rule, x0)
+    for t in itertools.count():
+        g = problem.grad(algorithm.x)
+        v = problem.lmo(g)
+        gap = g @ (algorithm.x - v)
+        yield algorithm, gap
+        if gap <= problem.tol or t >= problem.max_iter:
+            return
+        algorithm.step(g, v)
+
+
+class _Oracles:
+    """What a solver under test is given, but in the arithmetic of the argument."""
+
+    def __init__(
+        self, objective: Objective, polytope: Polytope, max_iter: int, tol: float, exact: bool
+    ) -> None:
+        self.objective, self.polytope, self.max_iter, self.tol, self.exact = (
+            objective,
+            polytope,
+            max_iter,
+            tol,
+            exact,
+        )
+        self.f, self.grad, self.line_search = objective.value, objective.grad, objective.line_search
+        self.lmo, self.face_lmo, self.max_step = polytope.lmo, polytope.face_lmo, polytope.max_step
+
+    def number(self, value: Number) -> Number:
+        return fraction(value) if self.exact else float(fraction(value))
+
+    @cached_property
+    def curvature(self) -> Number:
+        return self.objective.curvature(self.polytope, self.exact) or 1
+
+    @cached_property
+    def smoothness(self) -> Number:
+        return self.number(self.objective.smoothness(self.polytope) or 1)
+
+
+def minimize(
+    objective: Objective,
+    polytope: Polytope,
+    variant: str = "vanilla",
+    step: str | None = None,
+    x0: Any = None,
+    max_iter: int = 1000,
+    tol: float = 1e-8,
+    *,
+    curvature: Number | None = None,
+    smoothness: Number | None = None,
+    step_size: Callable[[int], Number] | None = None,
+    exact: bool = False,
+    trace: bool = False,
+) -> OptimizeResult:
+    """Minimise ``objective`` over ``polytope``, by default with line search and from a vertex.
+
+    The result has x, fun, gap, nit, status (converged, max-iter or digit-limit), success and message; with
+    ``trace`` also iterates (from x0) and drop_steps. With ``exact`` every number is a Fraction.
+    """
+    if variant not in ALGORITHMS:
+        raise InputError(f"there is no reference solver {variant!r}: choose from {', '.join(ALGORITHMS)}")
+    step = step or STEPS_OF[variant][0]
+    if step not in STEPS_OF[variant]:
+        raise InputError(f"{variant} has no {step} steps: choose from {', '.join(STEPS_OF[variant])}")
+    if not (max_iter >= 0 and tol >= 0):
+        raise InputError("max_iter and tol must be 0 or more")
+    if objective.n not in (None, polytope.n):
+        raise InputError(f"the objective has {objective.n} variables, but the polytope has {polytope.n}")
+    problem = _Oracles(objective, polytope, max_iter, tol, exact)
+    for name, given in (("curvature", curvature), ("smoothness", smoothness)):
+        if given is not None:
+            if not Data("minimize", **{name: (given, 0)}).floats[0] > 0:
+                raise InputError(f"{name} must be positive, not {given}")
+            setattr(problem, name, problem.number(given))
+    start = _start(Solver(id, variant, step, step_size), polytope, x0, exact)
+
+    iterates, drop_steps, status = [], [], None
+    for nit, (algorithm, gap) in enumerate(iterate(problem, start, variant, step, step_size)):
+        if not exact and not math.isfinite(gap):
+            raise InputError(f"the gradient is not finite at iterate {nit}")
+        if trace:
+            iterates.append(algorithm.x)
+            drop_steps += [nit - 1] * algorithm.dropped
+        if (
+            exact
+            and gap > tol
+            and max(x.denominator.bit_length() for x in algorithm.x) * math.log10(2) > MOST_DIGITS
+        ):
+            status = "digit-limit"
+            break
+    status = status or ("converged" if gap <= tol else "max-iter")
+    result = OptimizeResult(x=algorithm.x, fun=objective.value(algorithm.x), gap=gap, nit=nit, status=status)
+    result.update(success=status == "converged", message=_MESSAGES[status])
+    if trace:
+        result.update(iterates=np.array(iterates), drop_steps=drop_steps)
+    return result
+
+
+def _start(solver: Solver, polytope: Polytope, x0: Any, exact: bool) -> Array:
+    if reason := solver.rejects_polytope(polytope):
+        raise InputError(reason)
+    given = Data("minimize", x0=(np.zeros(polytope.n) if x0 is None else x0, 1))
+    start = given.exact[0] if exact else given.floats[0]
+    if x0 is None:
+        return polytope.lmo(start)
+    if len(start) != polytope.n or not polytope.contains(start):
+        raise InputError(f"x0 is not a point of the polytope in R^{polytope.n}")
+    if solver.needs_vertex and not polytope.is_vertex(start):
+        raise InputError(f"{solver.variant} starts from a vertex, and x0 is none")
+    return start
