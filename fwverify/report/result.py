@@ -20,6 +20,7 @@ class Violation:
     hint: str = ""
     traceback: str = ""
     targets: tuple[tuple[float, ...], ...] = ()  # the points that an allowed step reaches, for the plot
+    path: tuple[tuple[float, ...], ...] = ()  # the iterates up to the end of the step
 
 
 @dataclass
@@ -42,7 +43,6 @@ class CheckResult:
     reason: str = ""  # why it was skipped, and what would enable it
     failure: Failure | None = None
     expected: str | None = None  # the reason given for an expected failure
-    closest: float | None = None  # the largest observed / bound, for a check against a bound
 
     @property
     def ok(self) -> bool:
@@ -50,7 +50,7 @@ class CheckResult:
 
     def to_json(self) -> dict[str, Any]:
         document: dict[str, Any] = {"name": self.name, "status": self.status, "problems": self.problems}
-        details = {"reason": self.reason, "expected_failure": self.expected, "closest": self.closest}
+        details = {"reason": self.reason, "expected_failure": self.expected}
         if failure := self.failure:
             violation = failure.violation
             document["case"] = failure.path

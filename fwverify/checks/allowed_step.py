@@ -1,0 +1,81 @@
+"""Each step is one that the declared variant and rule allow."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from fwverify.checks.evidence import Evidence
+from fwverify.checks.registry import Examined, Findings, check, unless
+from fwverify.checks.steps import Attempt, Ruling
+from fwverify.report.result import Violation
+from fwverify.report.words import number, point
+
+
+@check("allowed-step", unless())
+def each_step_is_allowed(run: Evidence) -> Findings:
+    for t, step in enumerate(run.steps):
+        if step.ruling is Ruling.REJECTED:
+            yield rejection(run, t)
+        elif step.ruling is Ruling.ALLOWED:
+            yield Examined()
+
+
+def rejection(run: Evidence, t: int) -> Violation:
+    step, (x, y) = run.steps[t], run.trace.iterates[t : t + 2]
+    summary = f"step {t} is not one that {run.solver.variant} with {run.solver.step} steps allows"
+    if not step.attempts:
+        allowed = "the minimiser over the hull of the active set and the Frank-Wolfe vertex"
+        return Violation(summary, t, allowed, f"from {point(x)} to {point(y)}", step.complaint)
+
+    def end(attempt: Attempt) -> tuple[float, ...]:
+        size = attempt.move.largest if attempt.size.nominal is None else attempt.size.nominal
+        return tuple((x + size * attempt.move.direction).tolist())
+
+    # A residue explains little: prefer the moves that go somewhere.
+    real = [a for a in step.attempts if a.move.largest > a.move.largest_error] or list(step.attempts)
+    nearest = min(real, key=lambda a: (not a.on_line, float(np.abs(y - end(a)).max())))
+    digits = next((k for k in (4, 8, 12) if point(end(nearest), k) != point(y, k)), 17)
+    targets = tuple(dict.fromkeys(map(end, real)))
+    ties = f"; or {len(targets) - 1} more that tie" if len(targets) > 1 else ""
+    allowed = f"from {point(x, digits)}, {_move(nearest, digits)}, to {point(end(nearest), digits)}{ties}"
+    if not (y - x).any():
+        observed = f"no move, with a Frank-Wolfe gap of {number(run.gaps[t], 4)}"
+    elif nearest.on_line:
+        observed = f"that direction, by {number(nearest.step, digits)}, to {point(y, digits)}"
+    else:
+        observed = f"another direction, to {point(y, digits)}"
+    return Violation(summary, t, allowed, observed, _hint(run, t, nearest), targets=targets)
+
+
+def _move(attempt: Attempt, digits: int) -> str:
+    move, size = attempt.move, attempt.size.nominal
+    if move.source is None:
+        direction = f"toward {point(move.target or ())}"
+    elif move.target is None:
+        direction = f"away from {point(move.source)}"
+    else:
+        direction = f"weight from {point(move.source)} onto {point(move.target)}"
+    if size is None:
+        return f"{direction}, by up to {number(move.largest, digits)}"
+    return f"{direction}, by {number(size, digits)}{' (the largest step)' if size == move.largest else ''}"
+
+
+def _hint(run: Evidence, t: int, attempt: Attempt) -> str:
+    after_drop = t > 0 and run.steps[t - 1].is_drop
+    if np.array_equal(run.trace.iterates[t], run.trace.iterates[t + 1]):
+        if any(step.is_drop for step in run.steps[:t]):
+            return "the run freezes after a drop step: is the dropped vertex still in the active set?"
+        return "the iterate stands still: does the history hold one array many times?"
+    if not attempt.on_line:
+        if after_drop:
+            return "the step before was a drop step: look at how the vertex is removed"
+        return "look at the oracle, the choice of direction, and the update of x and the weights"
+    if attempt.step < 0:
+        return "the step is negative"
+    if attempt.step > attempt.move.largest:
+        return f"the step exceeds the largest {attempt.move.kind} step, {number(attempt.move.largest, 4)}"
+    if attempt.size.nominal is None:
+        return "f does not fall enough for a backtracking step"
+    if attempt.size.nominal > 0:
+        return f"the step is {number(attempt.step / attempt.size.nominal)} times what the rule gives"
+    return ""

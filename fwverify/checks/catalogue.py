@@ -1,0 +1,41 @@
+"""Every check, the most telling first."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from fwverify.checks import allowed_step, certificate, conduct, counts, descent, feasible, invariance, wolfe
+from fwverify.checks.evidence import Evidence
+from fwverify.checks.registry import Examined
+from fwverify.report.result import Violation
+
+CHECKS = {
+    check.name: check
+    for check in (
+        conduct.run_ends_with_a_result,
+        conduct.numbers_are_finite,
+        allowed_step.each_step_is_allowed,
+        feasible.iterates_lie_in_the_polytope,
+        feasible.weights_are_a_convex_combination_that_gives_x,
+        conduct.inputs_are_untouched,
+        certificate.a_stop_before_the_cap_needs_a_small_gap,
+        certificate.claimed_gap_certifies_its_own_point,
+        descent.primal_gap_never_rises,
+        descent.each_step_gains_what_curvature_promises,
+        counts.support_grows_by_at_most_one,
+        counts.a_drop_step_shrinks_the_support_or_the_face,
+        invariance.iterates_follow_the_map,
+        wolfe.wolfes_bound_holds_or_is_escaped,
+    )
+}
+
+
+def verdicts(run: Evidence, names: Iterable[str] = CHECKS) -> dict[str, Violation | Examined]:
+    """The verdict of each named check whose premise holds on this run."""
+    if not run.usable:
+        names = [name for name in names if name == "completes" or (name == "finite" and not run.trace.mishap)]
+    with np.errstate(all="ignore"):  # a wrong solver's iterates may be huge
+        found = {name: CHECKS[name].verdict(run) for name in names if not CHECKS[name].exempts(run.solver)}
+    return {name: verdict for name, verdict in found.items() if verdict is not None}

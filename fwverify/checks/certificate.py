@@ -1,0 +1,96 @@
+"""A claimed gap is a certificate, and a stop needs one."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from fwverify.checks.evidence import Evidence
+from fwverify.checks.registry import Examined, Findings, check
+from fwverify.checks.steps import Ruling
+from fwverify.report.result import Violation
+from fwverify.report.words import count, number
+
+
+@check("gap-certificate", needs="no gap was claimed: call problem.record(x, gap=...), or return .x and .gap")
+def claimed_gap_certifies_its_own_point(run: Evidence) -> Findings:
+    """A claim is at least the Frank-Wolfe gap at x, or is f(x) minus the best lower bound so far.
+
+    Either bounds f(x) - f*. A smaller number may happen to, but nothing that the solver knows proves it.
+    """
+    trace, problem = run.trace, run.problem
+    claims = list(trace.gaps.items())
+    if trace.last_gap is not None and trace.complete:
+        claims.append((trace.steps, trace.last_gap))
+    lower_bounds = np.maximum.accumulate(run.values - run.gaps)
+    for t, claim in claims:
+        slack = 2 * (run.rounding.of_gap + run.value_errors[t])
+        tracked = run.values[t] - lower_bounds[[t, max(t - 1, 0)]]
+        if not (claim >= run.gaps[t] - slack or np.abs(tracked - claim).min() <= slack):
+            stale = t > 0 and abs(claim - run.gaps[t - 1]) <= slack
+            yield Violation(
+                f"the gap claimed at iterate {t} is no certificate for it",
+                t - 1 if t else None,
+                f"at least the Frank-Wolfe gap there, {number(run.gaps[t])}",
+                number(claim),
+                "that is the gap of the previous iterate" if stale else "",
+            )
+        yield Examined()
+    if trace.last_gap is not None and not trace.complete and problem.optimum is not None:
+        distance = problem.f(trace.last) - problem.optimum.value
+        if not trace.last_gap >= distance - 2 * (run.rounding.of_gap + run.value_errors[-1]):
+            allowed = f"at least f - f* = {number(distance)}"
+            yield Violation(
+                "the gap claimed at the last point is too small", None, allowed, number(trace.last_gap)
+            )
+        yield Examined()
+
+
+@check(
+    "stopping", needs="no run was seen to its end under a known cap: call problem.record(x) at each iterate"
+)
+def a_stop_before_the_cap_needs_a_small_gap(run: Evidence) -> Findings:
+    """The cap may be read as K - 1, K or K + 1 steps."""
+    trace, cap = run.trace, run.problem.max_iter
+    uncounted = run.solver.variant == "other" and trace.hides_standstills
+    if not trace.complete or uncounted:
+        return
+    moves = int(np.diff(trace.iterates, axis=0).any(axis=1).sum())
+    if moves > cap + 1:
+        yield Violation(f"the solver took {moves} steps with max_iter = {cap}", cap + 1)
+    if trace.steps + _unseen_steps(run) < cap - 1 and not _may_stop(run):
+        verb = "stopped or froze" if trace.hides_standstills else "stopped"
+        yield Violation(
+            f"the solver {verb} after {count(trace.steps, 'step')} of {cap}, far from the optimum",
+            trace.steps - 1 if trace.steps else None,
+            f"a stop at a gap of {number(run.tol, 3)} or less",
+            f"a Frank-Wolfe gap of {number(run.gaps[-1], 3)}",
+            "stop on the gap, against problem.tol; declare a tolerance of the solver's own with tol=...",
+        )
+    yield Examined()
+
+
+def _unseen_steps(run: Evidence) -> int:
+    """Each step to the end of its segment may leave a residue, whose removal moves nothing."""
+    if not run.trace.hides_standstills or run.solver.variant == "vanilla":
+        return 0
+    return sum(
+        step.ruling is not Ruling.ALLOWED
+        or any(fit.step >= fit.move.largest - fit.move.largest_error for fit in step.fits)
+        for step in run.steps
+    )
+
+
+def _may_stop(run: Evidence) -> bool:
+    # The gap may be tested before the update; or against the best lower bound, which f - f* stays below.
+    if (
+        any(run.converged[-2:])
+        or run.values[-1] - (run.values - run.gaps).max() <= run.tol + run.value_errors[-1]
+    ):
+        return True
+    if not run.trace.hides_standstills:
+        return False
+    # A run that goes on without moving looks stopped. A search by values may, once no gain shows in f.
+    gap = run.gaps[-1]
+    gain = gap * min(1.0, gap / run.problem.curvature) / 2
+    by_values = run.solver.step in ("line-search", "adaptive", "other")
+    return by_values and (gain <= 4 * run.value_errors[-1] or run.exact_steps < run.trace.steps)

@@ -1,0 +1,72 @@
+"""Support grows by at most one a step, and only growth pays for drop steps."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from fwverify.checks.evidence import Evidence
+from fwverify.checks.registry import Examined, Findings, check, unless
+from fwverify.observe.declaration import ACTIVE_SET_VARIANTS
+from fwverify.report.result import Violation
+from fwverify.report.words import count
+
+
+def _support(run: Evidence, t: int, floor: float) -> set[bytes] | None:
+    """The recorded vertices with a weight above ``floor``."""
+    if t not in run.trace.decompositions:
+        return None
+    vertices, weights = run.trace.decompositions[t]
+    if weights.ndim != 1 or vertices.shape[:1] != weights.shape:
+        return None
+    return {(vertex + 0.0).tobytes() for vertex in vertices[weights > floor]}
+
+
+@check(
+    "support-size",
+    unless(("vanilla", *ACTIVE_SET_VARIANTS)),
+    "no weights were recorded: call problem.record(x, vertices, weights)",
+)
+def support_grows_by_at_most_one(run: Evidence) -> Findings:
+    # A fully corrective method may give weight again to any vertex that it has kept.
+    stepwise = run.solver.variant != "fully-corrective"
+    for t in sorted(run.trace.decompositions):
+        now, before = _support(run, t, run.rounding.pruning), _support(run, t - 1, -np.inf)
+        if now is None:
+            continue
+        most = len(before) + 1 if stepwise and before is not None else t + 1
+        if len(now) > most:
+            summary = f"iterate {t} has {len(now)} vertices in its support"
+            yield Violation(summary, t - 1 if t else None, f"{most} or fewer: a step adds at most one")
+        yield Examined()
+
+
+@check(
+    "drop-steps",
+    unless(("away", "blended-pairwise", "in-face")),
+    "no drop step came up; an inexact line search never takes one",
+)
+def a_drop_step_shrinks_the_support_or_the_face(run: Evidence) -> Findings:
+    """Hence at most t/2 of t steps are drops, or t - floor(t / (dim + 1)) for in-face steps."""
+    polytope, points, in_face = run.problem.polytope, run.trace.iterates, run.solver.variant == "in-face"
+    drops = 0
+    for t, step in enumerate(run.steps):
+        if not step.is_drop:
+            continue
+        drops += 1
+        if in_face:
+            tight, loose = run.rounding.of_point, run.position_errors[t + 1] * run.problem.n
+            before, after = (
+                polytope.minimal_face(points[t], tight),
+                polytope.minimal_face(points[t + 1], loose),
+            )
+            if after.dim >= before.dim:
+                yield Violation(f"drop step {t} stays on a face of dimension {after.dim}", t)
+        else:
+            held, left = _support(run, t, 0.0), _support(run, t + 1, run.rounding.pruning)
+            if held is not None and left is not None and len(left) >= len(held):
+                summary = f"drop step {t} leaves {len(left)} vertices with weight, of {len(held)}"
+                yield Violation(summary, t, "the away vertex leaves the support")
+        most = t + 1 - (t + 1) // (polytope.dim + 1) if in_face else (t + 1) // 2
+        if drops > most and (in_face or run.starts_at_vertex):
+            yield Violation(f"{count(drops, 'drop step')} among the first {t + 1}", t, f"{most} or fewer")
+        yield Examined()

@@ -1,0 +1,81 @@
+"""Numbers, points and problems as one would write them on paper."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from fwverify.problems.problem import Problem
+
+_LONGEST_POINT = 16
+
+
+def number(value: Any, digits: int = 6) -> str:
+    value = float(value)
+    if math.isfinite(value) and abs(value) < 1e6 and Fraction(value).denominator <= 64:
+        return str(Fraction(value))
+    return f"{value:.{digits}g}"
+
+
+def point(x: Iterable[Any], digits: int = 6) -> str:
+    entries = [number(value, digits) for value in x]
+    rest = f", ... {len(entries) - _LONGEST_POINT} more" if len(entries) > _LONGEST_POINT else ""
+    return f"({', '.join(entries[:_LONGEST_POINT])}{rest})"
+
+
+def count(amount: int, noun: str) -> str:
+    return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
+
+
+def describe(problem: Problem) -> str:
+    start = point(problem.x0) + (" as integers" if problem.x0.dtype.kind == "i" else "")
+    parts = (_polytope(problem.polytope), f"f = {_objective(problem.objective)}")
+    return f"{', '.join(parts)}, from {start}, max_iter {problem.max_iter}"
+
+
+def _polytope(polytope: Any) -> str:
+    name = f"{polytope.kind} in R^{polytope.n}"
+    if polytope.kind == "box":
+        return f"box from {point(polytope.lower)} to {point(polytope.upper)}"
+    if polytope.kind in ("hull", "affine-image") and polytope.n <= 4 and len(polytope.vertices) <= 8:
+        return f"hull of {', '.join(map(point, polytope.vertices))}"
+    radius = getattr(polytope, "radius", 1)
+    return name if radius == 1 else f"{name} of radius {number(radius)}"
+
+
+def _objective(f: Any) -> str:
+    if f.n is None or f.n > _LONGEST_POINT:
+        return f.kind
+    if f.kind == "quadratic":
+        shift = f" + {number(f.constant)}" if f.constant else ""
+        scale = float(f.Q[0, 0])
+        if scale > 0 and _is_identity(f.Q / scale):
+            factor = "" if scale == 1 else f"{number(scale)} "
+            rest = float(f.constant) - float(f.c @ f.c) / (2 * scale)
+            shift = f" {'+' if rest > 0 else '-'} {number(abs(rest))}" if rest else ""
+            return f"{factor}|x - {point(-f.c / scale)}|^2 / 2{shift}"
+        return f"x'Qx / 2 + <{point(f.c)}, x>{shift} with Q = {_matrix(f.Q)}"
+    if f.kind == "least-squares":
+        return f"|Ax - {point(f.b)}|^2 / 2 with A = {_matrix(f.A)}"
+    if f.kind == "power-distance":
+        offset, power = f"x - {point(f.centre)}", number(f.power)
+        linear = f" + <{point(f.c)}, {offset}>" if f.c is not None and np.any(f.c) else ""
+        return f"|M({offset})|^{power} / {power}{linear} with M = {_matrix(f.M)}"
+    return f.kind
+
+
+def _is_identity(matrix: Any) -> bool:
+    return isinstance(matrix, np.ndarray) and np.array_equal(matrix, np.eye(len(matrix)))
+
+
+def _matrix(matrix: Any) -> str:
+    if _is_identity(matrix):
+        return "I"
+    if not isinstance(matrix, np.ndarray) or matrix.size > 25:
+        return "a {} x {} matrix".format(*matrix.shape)
+    return f"[{', '.join(map(point, matrix))}]"
