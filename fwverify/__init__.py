@@ -8,16 +8,17 @@ __version__ = "0.1.0"
 # Names load on first use: `fwverify --help` should not wait for SciPy.
 _EXPORTS = {
     "errors": "FwverifyError InputError LimitError",
-    "polytopes": "Polytope Simplex L1Ball Box Birkhoff Hull StandardForm Inequalities AffineImage Flow "
-    "PerfectMatching Marginal Hypersimplex KSparse SubSimplex Transport Product OraclePolytope",
+    "polytopes": "Polytope Simplex L1Ball Box Birkhoff Hull StandardForm Inequalities AffineImage Transport",
     "objectives": "Objective Quadratic LeastSquares PowerDistance Logistic Callables",
     "problems.problem": "Problem Optimum",
     "problems.files": "load_problem save_problem",
     "observe.declaration": "solver Solver SolverFamily",
+    "campaign.run": "check_solver replay",
+    "campaign.pytest_checks": "parametrize_with_checks",
     "report.result": "Report",
 }
 _MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in names.split()}
-_SUBPACKAGES = ("strategies", "theory")
+_SUBPACKAGES = ("strategies",)
 __all__ = [*_MODULE_OF, *_SUBPACKAGES]
 
 

@@ -1,0 +1,48 @@
+"""Naming what a solver is, when it is not what it says."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections import Counter
+
+import numpy as np
+
+from fwverify.campaign.examiner import Examiner, case_of
+from fwverify.campaign.tally import Finding
+from fwverify.checks.evidence import Evidence
+from fwverify.checks.steps import Ruling
+from fwverify.observe.declaration import STEPS_OF
+from fwverify.strategies.recipe import Recipe, options_for
+
+_PROBLEMS = 60
+_LEAST_STEPS = 100
+
+
+def behaves_as(examiner: Examiner, finding: Finding) -> str | None:
+    """Another variant and rule that allow the failing run, and every step of a sample of others."""
+    declared, rng = examiner.solver, np.random.default_rng(0)
+    # Backtracking allows nearly any short step, so fitting it says nothing.
+    rivals = [
+        dataclasses.replace(declared, variant=variant, step=step, step_size=None)
+        for variant, steps in STEPS_OF.items()
+        for step in steps
+        if variant not in ("other", "in-face-pairwise") and step != "adaptive"
+    ]
+    options, allowed, case = options_for(declared), Counter[int](), finding.case
+    for _ in range(_PROBLEMS):
+        for run in examiner.examine(case, [])[0]:
+            if not run.usable:
+                return None
+            for rival in list(rivals):
+                with np.errstate(all="ignore"):
+                    rulings = Counter(step.ruling for step in Evidence(rival, run.problem, run.trace).steps)
+                allowed[id(rival)] += rulings[Ruling.ALLOWED]
+                if rulings[Ruling.REJECTED]:
+                    rivals.remove(rival)
+        if not rivals:
+            return None
+        drawn = {name: choices[rng.integers(len(choices))] for name, choices in options.items()}
+        drawn |= {"max_iter": 12, "start": "vertex", "image": "none", "variation": int(rng.integers(2**32))}
+        case = case_of(Recipe(**drawn), declared)
+    best = max(rivals, key=lambda rival: allowed[id(rival)])
+    return f"{best.variant} with {best.step} steps" if allowed[id(best)] >= _LEAST_STEPS else None

@@ -1,0 +1,76 @@
+"""Running one solver on cases, and judging the runs."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterable
+from functools import partial
+
+import numpy as np
+
+from fwverify.campaign.cases import Case
+from fwverify.checks.catalogue import CHECKS, verdicts
+from fwverify.checks.evidence import Evidence
+from fwverify.checks.registry import Examined
+from fwverify.numbers import as_float
+from fwverify.observe.channels import observe
+from fwverify.observe.declaration import Solver
+from fwverify.observe.sandbox import Casualty, Sandbox
+from fwverify.observe.trace import Channel, Mishap, Trace
+from fwverify.problems.problem import Problem
+from fwverify.report.result import Violation
+from fwverify.strategies.build import build
+from fwverify.strategies.maps import image_for
+from fwverify.strategies.recipe import Recipe
+
+Verdicts = dict[str, Violation | Examined]
+_CONFIRMING_RUNS = 15  # times as many runs as a plain observation may need
+
+
+def case_of(recipe: Recipe, solver: Solver) -> Case:
+    problem = build(recipe, solver)
+    if recipe.image == "none" or problem.max_iter > 100:
+        return Case(problem)
+    return Case(problem, image_for(solver, problem, recipe.image, np.random.default_rng(recipe.variation)))
+
+
+class Examiner(Sandbox):
+    def __init__(self, solver: Solver, timeout: float) -> None:
+        super().__init__(partial(observe, solver), timeout)
+        self.solver = solver
+        self.seconds_lost = 0.0  # to hangs and to memory running out
+
+    def examine(
+        self, case: Case, names: Iterable[str] = CHECKS, confirm: Iterable[str] = CHECKS
+    ) -> tuple[list[Evidence], Verdicts]:
+        """The runs and their verdicts. No failure of a check in ``confirm`` rests on guessed iterates."""
+        runs, found = self._examine(case, names, False)
+        guessed = any(run.trace.channel in (Channel.CALLS, Channel.CAPS) for run in runs)
+        if guessed and any(isinstance(found.get(name), Violation) for name in confirm):
+            return self._examine(case, names, True)
+        return runs, found
+
+    def _examine(self, case: Case, names: Iterable[str], confirm: bool) -> tuple[list[Evidence], Verdicts]:
+        runs = [Evidence(self.solver, case.problem, self._trace(case.problem, confirm))]
+        found = verdicts(runs[0], names)
+        if case.image and runs[0].usable:
+            mapping, image = case.image
+            runs.append(Evidence(self.solver, image, self._trace(image, confirm), (runs[0], mapping)))
+            for name, verdict in verdicts(runs[1], names).items():
+                if not isinstance(found.get(name), Violation):
+                    found[name] = verdict
+        return runs, found
+
+    def _trace(self, problem: Problem, confirm: bool) -> Trace:
+        started, timeout = time.monotonic(), self.timeout
+        self.timeout *= _CONFIRMING_RUNS if confirm else 1
+        try:
+            return self.call(problem, confirm)
+        except Casualty as casualty:
+            if casualty.kind in ("hung", "memory"):
+                self.seconds_lost += time.monotonic() - started
+            return Trace.failed(
+                as_float(problem.x0), Mishap(casualty.kind, casualty.message, casualty.traceback)
+            )
+        finally:
+            self.timeout = timeout

@@ -1,0 +1,123 @@
+"""From a solver to a report."""
+
+from __future__ import annotations
+
+import dataclasses
+import sys
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+from fwverify.campaign.cases import SavedCase
+from fwverify.campaign.diagnosis import behaves_as
+from fwverify.campaign.examiner import Examiner
+from fwverify.campaign.search import search
+from fwverify.campaign.shrink import shrink as shrunk
+from fwverify.campaign.tally import Tally
+from fwverify.checks.catalogue import CHECKS
+from fwverify.errors import FwverifyError, InputError
+from fwverify.observe.declaration import Solver
+from fwverify.observe.registry import declared, load_solver
+from fwverify.observe.sandbox import DEFAULT_TIMEOUT
+from fwverify.report.artefacts import write_artefacts
+from fwverify.report.result import CheckResult, Failure, Report
+from fwverify.report.words import describe
+
+DEFAULT_EXAMPLES = 600
+# The first failure is the one that people read; the rest are most often its consequences.
+_SHRINKING_RUNS = (500, 100)
+
+
+def check_solver(
+    run: Any,
+    seed: int = 0,
+    *,
+    examples: int = DEFAULT_EXAMPLES,
+    variant: str | None = None,
+    step: str | None = None,
+    jobs: int = 1,
+    timeout: float = DEFAULT_TIMEOUT,
+    shrink: bool = True,
+    cases: str | Path | None = None,
+    progress: Callable[[str, int], None] = lambda stage, problems: None,
+) -> Report:
+    """Check a solver, or a target as the command line spells it. A failed check raises nothing.
+
+    With a folder as ``cases``, failures are saved there, and those saved before are tried first.
+    Ctrl-C ends the search early, with a report that is marked as interrupted.
+    """
+    solver = load_solver(run, variant, step) if isinstance(run, str) else declared(run, variant, step)
+    if examples < 1 or jobs < 1 or seed < 0 or not timeout > 0:
+        raise InputError("examples, jobs and timeout must be positive, and seed 0 or more")
+    if unknown := set(solver.expected_failures) - set(CHECKS):
+        raise InputError(f"no check is called {min(unknown)!r}: choose from {', '.join(CHECKS)}")
+    tally, resembles, interrupted = Tally(), None, False
+    try:
+        with Examiner(solver, timeout) as examiner:
+            for saved in _saved_for(solver, cases):
+                if not tally.halted:
+                    tally.note(saved.case, None, *examiner.examine(saved.case))
+        search(solver, tally, seed, examples, jobs, timeout, lambda: progress("checking", tally.problems))
+        with Examiner(solver, timeout) as examiner:
+            for i, name in enumerate(name for name in CHECKS if name in tally.findings and shrink):
+                progress(f"shrinking {name}", tally.problems)
+                tally.findings[name] = shrunk(examiner, name, tally.findings[name], _SHRINKING_RUNS[i > 0])
+            if shrink and "allowed-step" in tally.findings and not tally.halted:
+                resembles = behaves_as(examiner, tally.findings["allowed-step"])
+    except KeyboardInterrupt:
+        interrupted = True
+    report = dataclasses.replace(
+        _report(solver, tally), seed=seed, behaves_as=resembles, interrupted=interrupted
+    )
+    if cases is not None:
+        for name, finding in tally.findings.items():
+            if failure := report[name].failure:
+                saved = SavedCase(finding.case, name, solver.name, solver.variant, solver.step)
+                write_artefacts(failure, saved, cases)
+    return report
+
+
+def replay(case: str | Path | dict[str, Any], run: Any = None, timeout: float = DEFAULT_TIMEOUT) -> Report:
+    """Run a saved case, a file or its contents, on the solver that it names or on ``run``."""
+    saved = SavedCase.from_spec(case) if isinstance(case, dict) else SavedCase.load(case)
+    run = saved.target if run is None else run
+    solver = (load_solver if isinstance(run, str) else declared)(run, saved.variant, saved.step)
+    tally = Tally()
+    with Examiner(solver, timeout) as examiner:
+        tally.note(saved.case, None, *examiner.examine(saved.case))
+    report = _report(solver, tally)
+    for check in report.checks:
+        if check.failure and not isinstance(case, dict):
+            check.failure.path = str(case)
+    return report
+
+
+def _saved_for(solver: Solver, folder: str | Path | None) -> Iterator[SavedCase]:
+    for path in sorted(Path(folder).glob("*.json")) if folder else ():
+        try:
+            saved = SavedCase.load(path)
+        except FwverifyError as error:
+            print(f"fwverify: passing over {error}", file=sys.stderr)
+            continue
+        same = (saved.target, saved.variant, saved.step) == (solver.name, solver.variant, solver.step)
+        if same and solver.accepts(saved.case.problem) is None:
+            yield saved
+
+
+def _report(solver: Solver, tally: Tally) -> Report:
+    results = []
+    for name, check in CHECKS.items():
+        result = CheckResult(
+            name, "passed", tally.examined[name], expected=solver.expected_failures.get(name)
+        )
+        if finding := tally.findings.get(name):
+            result.status = "failed"
+            result.failure = Failure(finding.violation, describe(finding.case.problem), finding.case)
+        elif not result.problems:
+            result.status, result.reason = "skipped", check.exempts(solver) or check.needs
+        results.append(result)
+    channel = max(sorted(tally.channels), key=tally.channels.__getitem__, default="")
+    steps, coverage = dict(sorted(tally.rulings.items())), dict(sorted(tally.coverage.items()))
+    return Report(
+        solver.name, results, tally.problems, solver.variant, solver.step, None, channel, steps, coverage
+    )

@@ -1,0 +1,77 @@
+"""fwverify check"""
+
+from __future__ import annotations
+
+import argparse
+import dataclasses
+import time
+
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+
+from fwverify.campaign.run import DEFAULT_EXAMPLES, check_solver
+from fwverify.cli import output
+from fwverify.errors import InputError
+from fwverify.observe.declaration import STEPS, VARIANTS
+from fwverify.observe.registry import load_solver
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "target",
+        metavar="TARGET",
+        help="file.py:function, module:function, or a name such as away or copt-pairwise",
+    )
+    add("--variant", choices=VARIANTS, help="the algorithm that the solver claims to be")
+    add("--step", choices=STEPS, help="its step rule")
+    add("--seed", type=int, default=0, metavar="N", help="the same seed gives the same result (default 0)")
+    add(
+        "--examples",
+        type=int,
+        default=DEFAULT_EXAMPLES,
+        metavar="N",
+        help="problems to try (default %(default)s)",
+    )
+    add("--jobs", type=int, default=1, metavar="N", help="worker processes (default 1)")
+    add(
+        "--cases",
+        default=".fwverify/cases",
+        metavar="DIR",
+        help="where failures are kept (default %(default)s)",
+    )
+    add(
+        "--expect-failure",
+        action="append",
+        default=[],
+        metavar="CHECK=REASON",
+        help="a failure that is known",
+    )
+    output.add_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    expected = {name: reason for name, _, reason in (entry.partition("=") for entry in args.expect_failure)}
+    if not all(expected.values()):
+        raise InputError("--expect-failure takes CHECK=REASON")
+    console, shown = Console(stderr=True), 0.0
+    columns = TextColumn("{task.description}"), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
+    # No refresh thread: the solver runs in a forked child, which must not inherit a held lock.
+    bar = Progress(
+        *columns, console=console, auto_refresh=False, transient=True, disable=not console.is_terminal
+    )
+    task = bar.add_task("checking", total=args.examples)
+
+    def progress(stage: str, problems: int) -> None:
+        nonlocal shown
+        if stage != "checking" or time.monotonic() - shown > 0.1:
+            bar.update(task, description=stage, completed=min(problems, args.examples), refresh=True)
+            shown = time.monotonic()
+
+    with output.stdout_reserved():
+        solver = load_solver(args.target, args.variant, args.step)
+        solver = dataclasses.replace(solver, expected_failures=solver.expected_failures | expected)
+        options = {name: getattr(args, name) for name in ("seed", "examples", "jobs", "timeout", "cases")}
+        with bar:
+            report = check_solver(solver, progress=progress, **options)
+    return output.finish(report, args)

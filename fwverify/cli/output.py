@@ -1,0 +1,54 @@
+"""How the commands that check something deliver their report."""
+
+from __future__ import annotations
+
+import argparse
+import contextlib
+import json
+import os
+import sys
+from collections.abc import Iterator
+
+from rich.console import Console
+
+from fwverify.observe.sandbox import DEFAULT_TIMEOUT
+from fwverify.report.junit import to_junit
+from fwverify.report.result import Report
+from fwverify.report.terminal import render
+from fwverify.storage import write_atomically
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--timeout",
+        type=float,
+        default=DEFAULT_TIMEOUT,
+        metavar="SECONDS",
+        help="for one problem (default %(default)g)",
+    )
+    parser.add_argument("--json", action="store_true", help="print the report as one JSON document")
+    parser.add_argument("--junit", metavar="FILE", help="also write the report as JUnit XML")
+
+
+@contextlib.contextmanager
+def stdout_reserved() -> Iterator[None]:
+    """Whatever a solver's module prints as it loads, even from C, goes to standard error."""
+    sys.stdout.flush()
+    saved = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        yield
+    finally:
+        sys.stdout.flush()
+        os.dup2(saved, 1)
+        os.close(saved)
+
+
+def finish(report: Report, args: argparse.Namespace) -> int:
+    if args.json:
+        print(json.dumps(report.to_json(), indent=2))
+    else:
+        Console(soft_wrap=True).print(render(report))
+    if args.junit:
+        write_atomically(args.junit, to_junit(report))
+    return 1 if not report.ok else 2 if report.interrupted else 0

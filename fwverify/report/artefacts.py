@@ -1,0 +1,31 @@
+"""The files that go with a failure: its case, a script for a bug report, and a plot."""
+
+from __future__ import annotations
+
+import pprint
+from pathlib import Path
+
+from fwverify.campaign.cases import SavedCase
+from fwverify.report.result import Failure
+from fwverify.report.step_plot import plot_step
+from fwverify.storage import write_atomically
+
+_SCRIPT = """# Reproduces one failure, with no other file than the solver. Needs fwverify.
+import fwverify
+
+CASE = {case}
+
+report = fwverify.replay(CASE)
+print(report)
+raise SystemExit(0 if report.ok else 1)
+"""
+
+
+def write_artefacts(failure: Failure, saved: SavedCase, folder: str | Path) -> None:
+    path = saved.save(folder)
+    failure.path = str(path)
+    script = _SCRIPT.format(case=pprint.pformat(saved.to_spec(), width=100, compact=True, sort_dicts=False))
+    failure.script = str(write_atomically(path.with_suffix(".py"), script))
+    if failure.violation.path and saved.case.image is None and saved.case.problem.n in (2, 3):
+        plot_step(saved.case.problem, failure.violation, path.with_suffix(".png"))
+        failure.plot = str(path.with_suffix(".png"))

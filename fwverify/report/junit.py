@@ -1,0 +1,27 @@
+"""The report as JUnit XML."""
+
+from __future__ import annotations
+
+from xml.etree import ElementTree
+
+from fwverify.report.result import Report
+from fwverify.report.terminal import printable, render_failure
+
+
+def to_junit(report: Report) -> str:
+    root, name = ElementTree.Element("testsuites"), printable(report.solver)
+    suite = ElementTree.SubElement(root, "testsuite", name=name, tests=str(len(report.checks)), errors="0")
+    for check in report.checks:
+        case = ElementTree.SubElement(suite, "testcase", classname=name, name=check.name)
+        if check.failure and not check.ok:
+            failure = ElementTree.SubElement(
+                case, "failure", message=printable(check.failure.violation.summary)
+            )
+            failure.text = render_failure(check).plain
+        elif check.status != "passed":
+            reason = check.reason or f"expected failure: {check.expected}"
+            ElementTree.SubElement(case, "skipped", message=printable(reason))
+    suite.set("failures", str(len(suite.findall("*/failure"))))
+    suite.set("skipped", str(len(suite.findall("*/skipped"))))
+    ElementTree.indent(root)
+    return '<?xml version="1.0" encoding="utf-8"?>\n' + ElementTree.tostring(root, encoding="unicode") + "\n"

@@ -1,0 +1,75 @@
+"""The report as text. Built from Text objects, so that nothing a user wrote is read as markup."""
+
+from __future__ import annotations
+
+import re
+import shlex
+import textwrap
+
+from rich.text import Text
+
+from fwverify.report.result import CheckResult, Report
+from fwverify.report.words import count
+
+_STYLES = {"passed": "green", "failed": "bold red", "skipped": "dim"}
+
+
+def printable(text: str) -> str:
+    """Control characters spelt out: they would drive a terminal, and XML forbids them."""
+    return re.sub("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", lambda m: ascii(m[0])[1:-1], text)
+
+
+def render(report: Report) -> Text:
+    text = Text(printable(f"{report.solver}: {report.variant} with {report.step} steps\n\n"), "")
+    for check in report.checks:
+        text.append(f"  {check.status:8}", _STYLES[check.status])
+        text.append(printable(f"{check.name:19}{_remark(check)}".rstrip() + "\n"))
+    if report.channel:
+        steps = ", ".join(f"{amount:,} {ruling}" for ruling, amount in report.steps.items())
+        met = ", ".join(f"{name} {amount:,}" for name, amount in report.coverage.items())
+        text.append(
+            "\n" + _row("channel", report.channel) + _row("steps", steps) + _row("came up", met, wrap=True)
+        )
+    for check in report.failures:
+        text.append("\n").append(render_failure(check))
+    if report.behaves_as:
+        text.append(f"\nThe solver behaves as {report.behaves_as}.\n", "bold")
+    failed = sum(not check.ok for check in report.checks)
+    verdict = f"FAIL: {count(failed, 'check')} failed" if failed else "PASS"
+    if report.interrupted:
+        verdict = f"INTERRUPTED: {count(failed, 'check')} failed so far"
+    seed = "" if report.seed is None else f", seed {report.seed}"
+    text.append(f"\n{verdict} on {count(report.problems, 'problem')}{seed}", "bold red" if failed else "bold")
+    return text
+
+
+def render_failure(check: CheckResult) -> Text:
+    assert check.failure is not None
+    failure, violation = check.failure, check.failure.violation
+    rows = {
+        "problem": failure.problem,
+        "allowed": violation.allowed,
+        "observed": violation.observed,
+        "hint": violation.hint,
+        "where": violation.traceback,
+        "replay": failure.path and f"fwverify replay {shlex.quote(failure.path)}",
+        "script": failure.script,
+        "plot": failure.plot,
+    }
+    text = Text().append(f"FAILED {check.name}", "bold red").append(printable(f"   {violation.summary}\n"))
+    return text.append("".join(_row(label, value) for label, value in rows.items()))
+
+
+def _remark(check: CheckResult) -> str:
+    if check.status == "skipped":
+        return check.reason
+    if check.expected is not None:
+        return f"{'as expected' if check.failure else 'UNEXPECTEDLY; expected to fail'}: {check.expected}"
+    return "" if check.failure else count(check.problems, "problem")
+
+
+def _row(label: str, value: str | None, wrap: bool = False) -> str:
+    if not value:
+        return ""
+    lines = textwrap.wrap(value, 88) if wrap else textwrap.dedent(value).splitlines()
+    return printable(f"  {label:10}" + f"\n{'':12}".join(lines) + "\n")

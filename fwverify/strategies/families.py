@@ -1,0 +1,71 @@
+"""Small polytopes of each family, with dyadic data, from a size and a number that picks the shape."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import lru_cache
+
+import numpy as np
+
+from fwverify import polytopes as p
+
+Rng = np.random.Generator
+SIZES = range(1, 7)
+SHAPES = range(6)  # shape 0 is the plainest
+
+
+def _radius(shape: int) -> float:
+    return (1, 1, 2, 0.5, 3, 8)[shape]
+
+
+def _box(size: int, shape: int, rng: Rng) -> p.Polytope:
+    n = min(size, 5)
+    lower = rng.integers(-2, 2, n) * (shape > 1)
+    return p.Box(lower, lower + (rng.choice([0.25, 0.5, 1, 2, 3, 4], n) if shape else np.ones(n)))
+
+
+def _hull(size: int, shape: int, rng: Rng) -> p.Polytope:
+    n = min(1 + size // 2, 4)
+    corners = np.vstack([-np.ones(n), 2 * np.eye(n)])
+    return p.Hull(np.vstack([corners, rng.integers(-2, 3, (shape, n))]))
+
+
+def _standard_form(size: int, shape: int, rng: Rng) -> p.Polytope:
+    n = size + 1
+    if shape % 2 and size < 4:  # k of n, with slack variables: simplex-like
+        rows = np.block([[np.ones((1, n)), np.zeros((1, n))], [np.eye(n), np.eye(n)]])
+        return p.StandardForm(rows, np.append(min(2, size), np.ones(n)))
+    return p.StandardForm(rng.choice([1, 2, 4], (1, n)) if shape else np.ones((1, n)), [1])
+
+
+def _inequalities(size: int, shape: int, rng: Rng) -> p.Polytope:
+    n = min(1 + size // 2, 4)
+    # A cube with a corner cut off.
+    rows = np.vstack([np.eye(n), -np.eye(n), -rng.choice([1, 2], (1, n))])
+    bounds = np.concatenate([np.zeros(n), -np.ones(n), [-(n - 0.5)]])
+    if shape > 3 and n > 2:
+        return p.Inequalities([[1, -1] + [0] * (n - 2)], [0], rows, bounds)
+    return p.Inequalities(None, None, rows, bounds)
+
+
+def _transport(size: int, shape: int, rng: Rng) -> p.Polytope:
+    rows, columns = 2 + (size > 4), 2 + (size > 2)
+    plan = rng.integers(1, 4, (rows, columns)) / 8 if shape else np.full((rows, columns), 0.25)
+    return p.Transport(plan.sum(axis=1), plan.sum(axis=0))
+
+
+FAMILIES: dict[str, Callable[[int, int, Rng], p.Polytope]] = {
+    "simplex": lambda size, shape, rng: p.Simplex(size + 1, _radius(shape)),
+    "l1-ball": lambda size, shape, rng: p.L1Ball(size, _radius(shape)),
+    "box": _box,
+    "hull": _hull,
+    "birkhoff": lambda size, shape, rng: p.Birkhoff(2 if size < 2 else 3),
+    "standard-form": _standard_form,
+    "inequalities": _inequalities,
+    "transport": _transport,
+}
+
+
+@lru_cache(maxsize=1024)
+def polytope_of(kind: str, size: int, shape: int) -> p.Polytope:
+    return FAMILIES[kind](size, shape, np.random.default_rng([size, shape]))

@@ -1,0 +1,80 @@
+"""A problem as a few small choices. Each list of options has its simplest first."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+from fwverify.errors import InputError
+from fwverify.observe.declaration import Solver
+from fwverify.strategies.families import FAMILIES, SHAPES, SIZES, polytope_of
+
+OBJECTIVES = ("quadratic", "least-squares", "power-distance", "logistic")
+
+
+@dataclass(frozen=True)
+class Recipe:
+    family: str
+    size: int
+    shape: int
+    objective: str
+    max_iter: int
+    matrix: str
+    optimum: str
+    pull: str  # the gradient at the optimum
+    start: str
+    power: int
+    scale: int  # f is multiplied by about 2^scale
+    shift: int
+    grid: int  # the optimum's weights are multiples of 1 / grid
+    integers: bool
+    tight: bool  # tol is as small as rounding allows
+    image: str
+    variation: int  # seeds the numbers that these choices leave open
+
+
+# An option that is repeated is drawn more often.
+_OPTIONS: dict[str, Sequence[Any]] = {
+    "size": (1, 2, 2, 3, 3, 3, 4, 4, 5, 6),
+    "shape": SHAPES,
+    "max_iter": (0, 1, 2, 4, 8, 12, 12, 12, 20, 20, 20, 30, 30, 50),
+    "matrix": ("identity", "identity", "diagonal", "dense", "dense", "dense", "singular", "zero"),
+    "optimum": ("face", "face", "face", "edge", "interior", "interior", "vertex", "near-face", "wolfe"),
+    "pull": ("zero", "zero", "strict", "strict", "weak", "far", "positive"),
+    "start": ("vertex",) * 5 + ("worst", "face", "interior", "near-face", "optimum"),
+    "power": (4, 3, 2),
+    "scale": (0, 0, 0, 0, 0, -20, 20, -6, 6),
+    "shift": (0, 0, 0, 0, 8, -1024),
+    "grid": (4, 16, 64, 64, 4096),
+    "integers": (False, False, True),
+    "tight": (False, True),
+    "image": ("none", "none", "none", "similarity", "invertible", "embedding"),
+}
+
+
+def options_for(solver: Solver) -> dict[str, Sequence[Any]]:
+    """The choices that stay within a solver's declared limits."""
+    limits = (("polytopes", solver.polytopes, tuple(FAMILIES)), ("objectives", solver.objectives, OBJECTIVES))
+    for name, given, known in limits:
+        for kind in given or ():
+            if kind not in known:
+                raise InputError(
+                    f"{name} names {kind!r}, which is not generated: choose from {', '.join(known)}"
+                )
+    families = [kind for kind in solver.polytopes or FAMILIES if shapes_for(solver, kind)]
+    if not families:
+        raise InputError("no generated polytope fits the solver's variant, families and fixed start")
+    common = [kind for kind in families if kind in ("simplex", "l1-ball", "box", "hull")]
+    objectives = [kind for kind in OBJECTIVES if kind in (solver.objectives or OBJECTIVES)]
+    return {"family": families + 2 * common, "objective": [objectives[0], *objectives], **_OPTIONS}
+
+
+@lru_cache(maxsize=256)
+def shapes_for(solver: Solver, family: str) -> list[tuple[int, int]]:
+    """The (size, shape) pairs of a family that the solver takes."""
+    pairs = [(size, shape) for size in SIZES for shape in SHAPES]
+    if solver.variant != "in-face-pairwise" and solver.start in ("any", "vertex"):
+        return pairs
+    return [pair for pair in pairs if solver.rejects_polytope(polytope_of(family, *pair)) is None]
