@@ -13,8 +13,12 @@ from fwverify.errors import FwverifyError
 COMMANDS = {
     "check": "search for a problem on which a solver is not what it claims to be",
     "replay": "run a saved case again",
+    "check-trace": "check a run that any program wrote down",
     "init": "write a commented adapter to start from",
     "solve": "solve a problem file with a reference solver",
+    "geometry": "compute the paper's distances and constants for a problem file",
+    "reproduce": "test the paper statement by statement, and write a report",
+    "bench": "compare solvers on a suite of problems",
 }
 
 
@@ -30,7 +34,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     for name, summary in COMMANDS.items():
         command = commands.add_parser(name, help=summary, description=summary[0].upper() + summary[1:] + ".")
         if argv[:1] == [name]:  # only the chosen command pays for its imports
-            module = import_module(f"fwverify.cli.{name}")
+            module = import_module(f"fwverify.cli.{name.replace('-', '_')}")
             module.configure(command)
             command.set_defaults(run=module.run)
     args = parser.parse_args(argv)
