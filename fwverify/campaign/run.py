@@ -8,17 +8,21 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-from fwverify.campaign.cases import SavedCase
+from fwverify.campaign.cases import Case, SavedCase
 from fwverify.campaign.diagnosis import behaves_as
 from fwverify.campaign.examiner import Examiner
 from fwverify.campaign.search import search
 from fwverify.campaign.shrink import shrink as shrunk
 from fwverify.campaign.tally import Tally
-from fwverify.checks.catalogue import CHECKS
+from fwverify.checks.catalogue import CHECKS, verdicts
+from fwverify.checks.evidence import Evidence
 from fwverify.errors import FwverifyError, InputError
+from fwverify.numbers import as_float
 from fwverify.observe.declaration import Solver
 from fwverify.observe.registry import declared, load_solver
 from fwverify.observe.sandbox import DEFAULT_TIMEOUT
+from fwverify.observe.trace import Channel, Trace
+from fwverify.problems.problem import Problem
 from fwverify.report.artefacts import write_artefacts
 from fwverify.report.result import CheckResult, Failure, Report
 from fwverify.report.words import describe
@@ -26,6 +30,7 @@ from fwverify.report.words import describe
 DEFAULT_EXAMPLES = 600
 # The first failure is the one that people read; the rest are most often its consequences.
 _SHRINKING_RUNS = (500, 100)
+_OF_LIVE_RUNS = ("completes", "untouched-inputs", "stopping", "affine-invariance")
 
 
 def check_solver(
@@ -38,6 +43,7 @@ def check_solver(
     jobs: int = 1,
     timeout: float = DEFAULT_TIMEOUT,
     shrink: bool = True,
+    fail_fast: bool = False,
     cases: str | Path | None = None,
     progress: Callable[[str, int], None] = lambda stage, problems: None,
 ) -> Report:
@@ -51,7 +57,7 @@ def check_solver(
         raise InputError("examples, jobs and timeout must be positive, and seed 0 or more")
     if unknown := set(solver.expected_failures) - set(CHECKS):
         raise InputError(f"no check is called {min(unknown)!r}: choose from {', '.join(CHECKS)}")
-    tally, resembles, interrupted = Tally(), None, False
+    tally, resembles, interrupted = Tally(fail_fast=fail_fast), None, False
     try:
         with Examiner(solver, timeout) as examiner:
             for saved in _saved_for(solver, cases):
@@ -89,6 +95,22 @@ def replay(case: str | Path | dict[str, Any], run: Any = None, timeout: float = 
     for check in report.checks:
         if check.failure and not isinstance(case, dict):
             check.failure.path = str(case)
+    return report
+
+
+def check_trace(
+    problem: Problem, iterates: Any, variant: str, step: str, resolution: float = 0.0, name: str = "trace"
+) -> Report:
+    """Check iterates from x0, one a row, whose coordinates are each known to within ``resolution``."""
+    solver, points = Solver(id, variant, step, name=name), as_float(iterates)
+    run = Evidence(solver, problem, Trace(points, points[-1], Channel.FILE, resolution=resolution))
+    tally = Tally()
+    tally.note(
+        Case(problem), None, [run], verdicts(run, [name for name in CHECKS if name not in _OF_LIVE_RUNS])
+    )
+    report = _report(solver, tally)
+    for check in _OF_LIVE_RUNS:
+        report[check].reason = "a trace does not show this: use fwverify check --command"
     return report
 
 

@@ -91,7 +91,7 @@ def search(
             pending: deque[Future[Tally]] = deque()
             while not tally.halted:
                 while len(pending) < 2 * jobs and (batch := next(batches, None)):
-                    pending.append(pool.submit(_work, timeout, seed, *batch))
+                    pending.append(pool.submit(_work, timeout, seed, *batch, tally.fail_fast))
                 if not pending:
                     return
                 tally.add(pending.popleft().result())
@@ -133,5 +133,5 @@ def _adopt(solver: Solver | bytes) -> None:
     _worker_solver = cloudpickle.loads(solver) if isinstance(solver, bytes) else solver
 
 
-def _work(timeout: float, seed: int, number: int, size: int) -> Tally:
-    return search_batch(_worker_solver, timeout, seed, number, size, Tally(), lambda: None)
+def _work(timeout: float, seed: int, number: int, size: int, fail_fast: bool) -> Tally:
+    return search_batch(_worker_solver, timeout, seed, number, size, Tally(fail_fast=fail_fast), lambda: None)

@@ -11,6 +11,8 @@ from fwverify.campaign.cases import Case
 from fwverify.campaign.examiner import Verdicts
 from fwverify.checks.evidence import Evidence
 from fwverify.checks.steps import Ruling
+from fwverify.checks.terrain import ListedTerrain
+from fwverify.observe.trace import Channel
 from fwverify.report.result import Violation
 from fwverify.strategies.recipe import Recipe
 
@@ -32,7 +34,8 @@ class Tally:
     rulings: Counter[str] = field(default_factory=Counter)
     coverage: Counter[str] = field(default_factory=Counter)
     findings: dict[str, Finding] = field(default_factory=dict)  # the first for each check
-    halted: bool = False  # by a hang, which is too costly to meet again
+    fail_fast: bool = False
+    halted: bool = False  # by a hang, which is too costly to meet again, or by failing fast
 
     def note(self, case: Case, recipe: Recipe | None, runs: list[Evidence], found: Verdicts) -> Counter[str]:
         """Returns the situations that these runs met."""
@@ -41,6 +44,7 @@ class Tally:
         for name, verdict in found.items():
             if isinstance(verdict, Violation):
                 self.findings.setdefault(name, Finding(case, verdict, recipe))
+                self.halted |= self.fail_fast
         met = Counter(name for name, present in _features(recipe, runs[0]).items() if present)
         for run in runs:
             self.halted |= run.trace.mishap is not None and run.trace.mishap.kind in ("hung", "memory")
@@ -63,7 +67,7 @@ class Tally:
 
 def _features(recipe: Recipe | None, run: Evidence) -> dict[str, bool]:
     if recipe is None:
-        return {"saved cases": True}
+        return {"saved cases": run.trace.channel is not Channel.FILE}
     problem = run.problem
     gradient = problem.grad(problem.x0)
     return {
@@ -96,8 +100,7 @@ def _events(run: Evidence) -> Counter[str]:
             if held:
                 age = {held[-1]: "the newest", next(iter(fit.before.weights)): "the first"}
                 events[f"drops of {age.get(fit.move.source or (), 'an older')} vertex"] += 1
-    if run.solver.variant.startswith("in-face"):
-        _, _, rows, bounds = run.problem.polytope.description
-        tight = run.trace.iterates @ rows.T - bounds <= run.position_errors[:, None]
+    if run.solver.variant.startswith("in-face") and isinstance(run.terrain, ListedTerrain):
+        tight = run.trace.iterates @ run.terrain.rows.T - run.terrain.bounds <= run.position_errors[:, None]
         events["face changes"] += int((tight[1:] != tight[:-1]).any(axis=1).sum())
     return events

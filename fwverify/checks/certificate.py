@@ -7,6 +7,7 @@ import numpy as np
 from fwverify.checks.evidence import Evidence
 from fwverify.checks.registry import Examined, Findings, check
 from fwverify.checks.steps import Ruling
+from fwverify.observe.trace import Channel
 from fwverify.report.result import Violation
 from fwverify.report.words import count, number
 
@@ -52,7 +53,7 @@ def a_stop_before_the_cap_needs_a_small_gap(run: Evidence) -> Findings:
     """The cap may be read as K - 1, K or K + 1 steps."""
     trace, cap = run.trace, run.problem.max_iter
     uncounted = run.solver.variant == "other" and trace.hides_standstills
-    if not trace.complete or uncounted:
+    if not trace.complete or uncounted or trace.channel is Channel.FILE:
         return
     moves = int(np.diff(trace.iterates, axis=0).any(axis=1).sum())
     if moves > cap + 1:

@@ -29,7 +29,7 @@ class Evidence:
 
     @cached_property
     def rounding(self) -> Rounding:
-        return Rounding.of(self.problem, self.solver.dtype)
+        return Rounding.of(self.problem, self.solver.dtype, self.trace.resolution)
 
     @cached_property
     def terrain(self) -> Terrain:

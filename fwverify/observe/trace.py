@@ -14,6 +14,7 @@ class Channel(StrEnum):
 
     RECORDS = "records"
     LIST = "returned list"
+    FILE = "trace file"
     CALLS = "gradient calls"
     CAPS = "growing caps"
     LAST_POINT = "last point"
@@ -48,6 +49,7 @@ class Trace:
     last_gap: float | None = None
     overwritten: tuple[str, ...] = ()
     mishap: Mishap | None = None
+    resolution: float = 0.0  # the error with which a file holds each coordinate
 
     @property
     def steps(self) -> int:

@@ -57,22 +57,36 @@ def problem_to_spec(problem: Problem) -> dict[str, Any]:
     return spec
 
 
-def problem_from_spec(document: Any, exact: bool = False) -> Problem:
+def load_parts(path: str | Path, exact: bool = False) -> tuple[Any, Any, Array | None]:
+    """The polytope, the objective and x0 of a file that need hold only the first."""
+    with naming(path):
+        return _parts(_fields(read_json(path), ("polytope",)), exact)
+
+
+def _fields(document: Any, required: tuple[str, ...]) -> dict[str, Any]:
     check_format(document)
-    optional = ("format", "x0", "max_iter", "integer_x0", "optimum", *_SETTINGS)
-    spec = fields(document, "the problem", ("polytope", "objective"), optional)
-    polytope = _part(spec["polytope"], "polytope", polytopes.KINDS)
-    objective = _part(spec["objective"], "objective", objectives.KINDS)
-    if objective.n != polytope.n:
-        raise InputError(f"the objective has {objective.n} variables, but the polytope has {polytope.n}")
-    convert = as_exact if exact else as_float
+    optional = ("objective", "format", "x0", "max_iter", "integer_x0", "optimum", *_SETTINGS)
+    return fields(document, "the problem", required, optional)
+
+
+def _parts(spec: dict[str, Any], exact: bool) -> tuple[Any, Any, Array | None]:
+    polytope, objective, x0 = _part(spec["polytope"], "polytope", polytopes.KINDS), None, None
+    if "objective" in spec:
+        objective = _part(spec["objective"], "objective", objectives.KINDS)
+        if objective.n != polytope.n:
+            raise InputError(f"the objective has {objective.n} variables, but the polytope has {polytope.n}")
     if "x0" in spec:
-        x0 = convert(array(spec["x0"], "x0", (polytope.n,)))
+        x0 = (as_exact if exact else as_float)(array(spec["x0"], "x0", (polytope.n,)))
         if not polytope.contains(x0):
             outside = float(polytope.violation(x0))
             raise InputError(f'x0 lies outside the polytope, by {outside:.3g}; a third is written "1/3"')
-    else:
-        x0 = polytope.lmo(convert(np.zeros(polytope.n)))
+    return polytope, objective, x0
+
+
+def problem_from_spec(document: Any, exact: bool = False) -> Problem:
+    spec = _fields(document, ("polytope", "objective"))
+    polytope, objective, given = _parts(spec, exact)
+    x0 = polytope.lmo((as_exact if exact else as_float)(np.zeros(polytope.n))) if given is None else given
     if spec.get("integer_x0") and not exact and np.array_equal(x0, x0.round()):
         x0 = x0.astype(int)
     settings: dict[str, Any] = {
@@ -116,6 +130,10 @@ def _part(spec: Any, place: str, kinds: Mapping[str, Any]) -> Any:
     for name, value in fields(spec, place, required, ("kind", *parameters)).items():
         if name == "base":
             arguments[name] = _part(value, f"{place}.base", kinds)
+        elif name == "factors" and isinstance(value, list):
+            arguments[name] = [
+                _part(factor, f"{place}.factors[{i}]", kinds) for i, factor in enumerate(value)
+            ]
         elif name in LARGEST_COUNT:
             arguments[name] = _count(value, f"{place}.{name}")
         elif name != "kind":

@@ -12,7 +12,7 @@ from fwverify.polytopes.base import Polytope
 
 @dataclass(frozen=True, eq=False)
 class Optimum:
-    """A minimiser ``x``, with f* = ``value``.
+    """A minimiser ``x``, with f* in [value - error, value].
 
     Where ``theta`` > 0, x is the only minimiser and f(y) - f* >= mu |y - x|^(1/theta) on the polytope
     (Definition 2.2, Euclidean norm).
@@ -22,6 +22,7 @@ class Optimum:
     value: float
     mu: float = 0.0
     theta: float = 0.0
+    error: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
