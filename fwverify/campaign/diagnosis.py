@@ -41,7 +41,7 @@ def behaves_as(examiner: Examiner, finding: Finding) -> str | None:
                     rivals.remove(rival)
         if not rivals:
             return None
-        drawn = {name: choices[rng.integers(len(choices))] for name, choices in options.items()}
+        drawn = {name: choices[int(rng.integers(len(choices)))] for name, choices in options.items()}
         drawn |= {"max_iter": 12, "start": "vertex", "image": "none", "variation": int(rng.integers(2**32))}
         case = case_of(Recipe(**drawn), declared)
     best = max(rivals, key=lambda rival: allowed[id(rival)])

@@ -29,7 +29,7 @@ _CONFIRMING_RUNS = 15  # times as many runs as a plain observation may need
 
 def case_of(recipe: Recipe, solver: Solver) -> Case:
     problem = build(recipe, solver)
-    if recipe.image == "none" or problem.max_iter > 100:
+    if recipe.image == "none":
         return Case(problem)
     return Case(problem, image_for(solver, problem, recipe.image, np.random.default_rng(recipe.variation)))
 

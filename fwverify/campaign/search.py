@@ -11,6 +11,7 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
+from typing import Any
 
 import cloudpickle
 import hypothesis
@@ -26,7 +27,7 @@ from fwverify.checks.catalogue import CHECKS
 from fwverify.errors import FwverifyError
 from fwverify.observe.declaration import Solver
 from fwverify.observe.sandbox import FORK
-from fwverify.strategies.recipe import Recipe
+from fwverify.strategies.recipe import Recipe, wolfes_problem
 
 BATCH = 100
 _STEERED_TOWARD = ("drop steps", "ties", "face changes")
@@ -57,6 +58,8 @@ def search_batch(
         recipe = dataclasses.replace(
             recipe, variation=recipe.variation + batch_seed + target - tally.problems
         )
+        if target - tally.problems == 1:  # too costly to draw often, and too telling to leave to chance
+            recipe = wolfes_problem(recipe, solver)
         case = case_of(recipe, solver)
         runs, found = examiner.examine(case, confirm=[name for name in CHECKS if name not in tally.findings])
         met = tally.note(case, recipe, runs, found)
@@ -101,7 +104,7 @@ def search(
 @contextlib.contextmanager
 def _scratch_for_hypothesis() -> Iterator[None]:
     """It would otherwise leave a .hypothesis folder wherever the user stands."""
-    home = storage_directory(intent_to_write=False)
+    home: Any = storage_directory(intent_to_write=False)
     with tempfile.TemporaryDirectory() as scratch:
         set_hypothesis_home_dir(scratch)
         try:

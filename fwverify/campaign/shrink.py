@@ -32,7 +32,7 @@ def shrink(examiner: Examiner, name: str, finding: Finding, most_runs: int) -> F
         return Finding(case, verdict, recipe) if isinstance(verdict, Violation) else None
 
     def simpler(recipe: Recipe, choice: str) -> Iterator[Recipe]:
-        ordered = list(dict.fromkeys(options[choice]))
+        ordered = list(dict.fromkeys([*options[choice], getattr(recipe, choice)]))
         for option in ordered[: ordered.index(getattr(recipe, choice))][:4]:
             for draw in range(_DRAWS.get(choice, 4)):
                 yield dataclasses.replace(recipe, **{choice: option}, variation=recipe.variation + draw)

@@ -14,7 +14,7 @@ import warnings
 from collections.abc import Callable
 from multiprocessing.connection import Connection
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import cloudpickle
 import psutil
@@ -47,7 +47,7 @@ class Sandbox:
         self.function, self.timeout, self.memory = function, timeout, memory
         self._child: psutil.Process | None = None
 
-    def __enter__(self) -> Sandbox:
+    def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:

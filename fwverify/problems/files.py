@@ -120,7 +120,7 @@ def _part(spec: Any, place: str, kinds: Mapping[str, Any]) -> Any:
         if isinstance(spec, dict)
         else []
     )
-    kind = str(named[0]).strip().lower() if named else None
+    kind = str(named[0]).strip().lower() if named else ""
     if kind not in kinds:
         found = f"the unknown kind {kind[:40]!r}" if kind else "no kind"
         raise InputError(f"{place} has {found}: choose from {', '.join(kinds)}")

@@ -50,7 +50,7 @@ class CheckResult:
 
     def to_json(self) -> dict[str, Any]:
         document: dict[str, Any] = {"name": self.name, "status": self.status, "problems": self.problems}
-        details = {"reason": self.reason, "expected_failure": self.expected}
+        details: dict[str, Any] = {"reason": self.reason, "expected_failure": self.expected}
         if failure := self.failure:
             violation = failure.violation
             document["case"] = failure.path

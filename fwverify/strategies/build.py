@@ -15,15 +15,11 @@ from fwverify.problems.problem import Problem
 from fwverify.strategies.families import Rng, polytope_of
 from fwverify.strategies.recipe import Recipe, shapes_for
 
-WOLFE_STEPS = 400  # where the bound of Theorem 3.6 drops below vanilla's 1/(16t) on Wolfe's triangle
 _TINY_WEIGHT = 2.0**-22
 
 
 def build(recipe: Recipe, solver: Solver) -> Problem:
     rng = np.random.default_rng(recipe.variation)
-    if is_wolfe(recipe):
-        plain = {"matrix": "identity", "pull": "zero", "optimum": "edge", "start": "worst", "grid": 2}
-        recipe = dataclasses.replace(recipe, size=2, shape=0, max_iter=WOLFE_STEPS, **plain)  # type: ignore[arg-type]
     allowed = shapes_for(solver, recipe.family)
     size, shape = min(allowed, key=lambda pair: (abs(pair[0] - recipe.size), abs(pair[1] - recipe.shape)))
     polytope = polytope_of(recipe.family, size, shape)
@@ -53,11 +49,6 @@ def build(recipe: Recipe, solver: Solver) -> Problem:
     x0 = x0.astype(int) if recipe.integers and np.array_equal(x0, x0.round()) else x0.copy()
     problem = Problem(polytope, objective, x0, recipe.max_iter, optimum=optimum)
     return with_tolerance(problem, solver, 0.0 if recipe.tight else 2.0**-24 * stretch**power)
-
-
-def is_wolfe(recipe: Recipe) -> bool:
-    """A long run on the plainest problem of Wolfe's kind."""
-    return recipe.optimum == "wolfe" and recipe.family in ("simplex", "l1-ball") and recipe.max_iter >= 30
 
 
 def with_tolerance(problem: Problem, solver: Solver, wanted: float) -> Problem:

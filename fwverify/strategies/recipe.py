@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
 
@@ -12,6 +12,7 @@ from fwverify.observe.declaration import Solver
 from fwverify.strategies.families import FAMILIES, SHAPES, SIZES, polytope_of
 
 OBJECTIVES = ("quadratic", "least-squares", "power-distance", "logistic")
+WOLFE_STEPS = 400  # by then the bound of Theorem 3.6 is below vanilla's 1/(16t) on Wolfe's triangle
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,7 @@ _OPTIONS: dict[str, Sequence[Any]] = {
     "shape": SHAPES,
     "max_iter": (0, 1, 2, 4, 8, 12, 12, 12, 20, 20, 20, 30, 30, 50),
     "matrix": ("identity", "identity", "diagonal", "dense", "dense", "dense", "singular", "zero"),
-    "optimum": ("face", "face", "face", "edge", "interior", "interior", "vertex", "near-face", "wolfe"),
+    "optimum": ("face", "face", "face", "edge", "interior", "interior", "vertex", "near-face"),
     "pull": ("zero", "zero", "strict", "strict", "weak", "far", "positive"),
     "start": ("vertex",) * 5 + ("worst", "face", "interior", "near-face", "optimum"),
     "power": (4, 3, 2),
@@ -69,6 +70,18 @@ def options_for(solver: Solver) -> dict[str, Sequence[Any]]:
     common = [kind for kind in families if kind in ("simplex", "l1-ball", "box", "hull")]
     objectives = [kind for kind in OBJECTIVES if kind in (solver.objectives or OBJECTIVES)]
     return {"family": families + 2 * common, "objective": [objectives[0], *objectives], **_OPTIONS}
+
+
+def wolfes_problem(recipe: Recipe, solver: Solver) -> Recipe:
+    """A long run toward the middle of an edge, on the plainest problem that the solver takes."""
+    options = options_for(solver)
+    family = "simplex" if "simplex" in options["family"] else recipe.family
+    plain = replace(
+        recipe, family=family, objective=options["objective"][0], size=2, shape=0, matrix="identity"
+    )
+    return replace(
+        plain, pull="zero", optimum="edge", grid=2, start="worst", max_iter=WOLFE_STEPS, image="none"
+    )
 
 
 @lru_cache(maxsize=256)

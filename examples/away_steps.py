@@ -1,0 +1,39 @@
+"""Frank-Wolfe with away steps, written twice: `run` is right, and `faulty` has a common slip."""
+
+import numpy as np
+
+import fwverify
+
+
+def away_steps(problem, largest_away_step):
+    x = problem.x0.astype(float)
+    weights = {tuple(x): 1.0}
+    for _ in range(problem.max_iter):
+        problem.record(x, list(weights), list(weights.values()))
+        g = problem.grad(x)
+        v = problem.lmo(g)
+        if g @ (x - v) <= problem.tol:
+            break
+        a = max(weights, key=lambda vertex: g @ vertex)
+        if g @ (x - v) >= g @ (a - x):
+            step = problem.line_search(x, v - x, 1.0)
+            weights = {vertex: (1 - step) * weight for vertex, weight in weights.items()}
+            weights[tuple(v)] = weights.get(tuple(v), 0.0) + step
+        else:
+            largest = largest_away_step(weights[a])
+            step = problem.line_search(x, x - a, largest)
+            weights = {vertex: (1 + step) * weight for vertex, weight in weights.items()}
+            weights[a] = 0.0 if step == largest else weights[a] - step
+        weights = {vertex: weight for vertex, weight in weights.items() if weight > 0}
+        x = np.average(list(weights), axis=0, weights=list(weights.values()))
+    return x
+
+
+@fwverify.solver(variant="away", step="line-search")
+def run(problem):
+    return away_steps(problem, lambda weight: weight / (1 - weight))
+
+
+@fwverify.solver(variant="away", step="line-search")
+def faulty(problem):
+    return away_steps(problem, lambda weight: weight)  # the cap of a pairwise step

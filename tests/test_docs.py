@@ -1,0 +1,31 @@
+"""The commands and examples of the manual work."""
+
+import re
+import shlex
+import shutil
+import sys
+from pathlib import Path
+
+import pytest
+
+from fwverify.cli import main
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"(<!-- not run:.*?-->\n+)?^```(\w*)\n(.*?)^```", re.DOTALL | re.MULTILINE)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_examples_run_and_links_resolve(page, tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    text, namespace = page.read_text(encoding="utf-8"), {}
+    for excuse, language, body in BLOCK.findall(text):
+        if language == "python" and not excuse:
+            exec(compile(body, page.name, "exec"), namespace)
+        elif language == "console" and not excuse:
+            for line in re.findall(r"^\$ fwverify (.*)", body.replace("\\\n", " "), re.MULTILINE):
+                assert main(shlex.split(line, comments=True)) == line.endswith("# exits 1"), line
+    for link in re.findall(r"\]\(([\w./-]+\.\w+)(?:#[\w-]*)?\)", BLOCK.sub("", text)):
+        assert (page.parent / link).exists(), link
