@@ -68,7 +68,7 @@ def check_solver(
             for i, name in enumerate(name for name in CHECKS if name in tally.findings and shrink):
                 progress(f"shrinking {name}", tally.problems)
                 tally.findings[name] = shrunk(examiner, name, tally.findings[name], _SHRINKING_RUNS[i > 0])
-            if shrink and "allowed-step" in tally.findings and not tally.halted:
+            if shrink and "allowed-step" in tally.findings and "completes" not in tally.findings:
                 resembles = behaves_as(examiner, tally.findings["allowed-step"])
     except KeyboardInterrupt:
         interrupted = True

@@ -61,13 +61,13 @@ def _move(attempt: Attempt, digits: int) -> str:
 
 
 def _hint(run: Evidence, t: int, attempt: Attempt) -> str:
-    after_drop = t > 0 and run.steps[t - 1].is_drop
+    emptied = [any(fit.move.source and fit.at_largest for fit in step.fits) for step in run.steps[:t]]
     if np.array_equal(run.trace.iterates[t], run.trace.iterates[t + 1]):
-        if any(step.is_drop for step in run.steps[:t]):
+        if any(emptied):
             return "the run freezes after a drop step: is the dropped vertex still in the active set?"
         return "the iterate stands still: does the history hold one array many times?"
     if not attempt.on_line:
-        if after_drop:
+        if any(emptied[-1:]):
             return "the step before was a drop step: look at how the vertex is removed"
         return "look at the oracle, the choice of direction, and the update of x and the weights"
     if attempt.step < 0:

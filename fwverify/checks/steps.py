@@ -42,6 +42,10 @@ class Attempt(NamedTuple):
     before: Memory
     after: Memory | None  # None unless it fits
 
+    @property
+    def at_largest(self) -> bool:
+        return abs(self.step - self.move.largest) <= self.move.largest_error
+
 
 @dataclass
 class Step:
@@ -60,7 +64,7 @@ class Step:
         """Surely the largest step, and below 1."""
         return bool(self.fits) and all(
             fit.move.largest_error < fit.move.largest < 1 - fit.move.largest_error
-            and abs(fit.step - fit.move.largest) <= fit.move.largest_error
+            and fit.at_largest
             and fit.size.nominal in (None, fit.move.largest)
             for fit in self.fits
         )

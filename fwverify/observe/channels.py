@@ -106,8 +106,10 @@ def _best_trace(solver: Solver, problem: Problem, run: _Run, confirm: bool) -> T
         repeats = (_from_caps(solver, problem, last) for _ in range(_REPEATS))
         if not all(again and _equal(again.iterates, by_caps.iterates) for again in repeats):
             by_caps = None
-    if by_calls is not None and (by_caps is None or _equal(called[: by_caps.steps + 1], by_caps.iterates)):
-        return by_calls
+    if by_calls is not None:
+        seen = called if by_caps is None or by_caps.complete else called[: by_caps.steps + 1]
+        if by_caps is None or _equal(seen, by_caps.iterates):
+            return by_calls
     return by_caps or Trace(start[None, :], last, Channel.LAST_POINT, complete=False)
 
 

@@ -71,7 +71,14 @@ def test_what_a_solver_prints_or_raises_stays_text(capfd):
         "import os\nos.write(1, b'loading')\n"
         "def run(problem):\n    print('hello')\n    raise ValueError('<a>[red]&\\x1b[2J')\n"
     )
-    arguments = ["check", "noisy.py:run", "--variant", "vanilla", "--step", "short", "--examples", "2", "--junit", "out.xml"]
+    arguments = [
+        "check",
+        "noisy.py:run",
+        "--variant=vanilla",
+        "--step=short",
+        "--examples=2",
+        "--junit=out.xml",
+    ]
     assert run_json(capfd, *arguments)[0] == 1
     assert "<a>[red]&\\x1b[2J" in ElementTree.parse("out.xml").find(".//failure").get("message")
     assert main([*arguments, "--expect-failure", "completes=known"]) == 0
