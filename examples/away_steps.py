@@ -1,7 +1,5 @@
 """Frank-Wolfe with away steps, written twice: `run` is right, and `faulty` has a common slip."""
 
-import numpy as np
-
 import fwverify
 
 
@@ -16,16 +14,17 @@ def away_steps(problem, largest_away_step):
             break
         a = max(weights, key=lambda vertex: g @ vertex)
         if g @ (x - v) >= g @ (a - x):
-            step = problem.line_search(x, v - x, 1.0)
+            d = v - x
+            step = problem.line_search(x, d, 1.0)
             weights = {vertex: (1 - step) * weight for vertex, weight in weights.items()}
             weights[tuple(v)] = weights.get(tuple(v), 0.0) + step
         else:
-            largest = largest_away_step(weights[a])
-            step = problem.line_search(x, x - a, largest)
+            d, largest = x - a, largest_away_step(weights[a])
+            step = problem.line_search(x, d, largest)
             weights = {vertex: (1 + step) * weight for vertex, weight in weights.items()}
             weights[a] = 0.0 if step == largest else weights[a] - step
         weights = {vertex: weight for vertex, weight in weights.items() if weight > 0}
-        x = np.average(list(weights), axis=0, weights=list(weights.values()))
+        x = x + step * d
     return x
 
 
@@ -36,4 +35,4 @@ def run(problem):
 
 @fwverify.solver(variant="away", step="line-search")
 def faulty(problem):
-    return away_steps(problem, lambda weight: weight)  # the cap of a pairwise step
+    return away_steps(problem, lambda weight: 1.0)  # the cap of a Frank-Wolfe step

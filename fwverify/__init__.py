@@ -13,7 +13,7 @@ _EXPORTS = {
     "problems.problem": "Problem Optimum",
     "problems.files": "load_problem save_problem",
     "observe.declaration": "solver Solver SolverFamily",
-    "campaign.run": "check_solver replay",
+    "campaign.run": "check_solver check_trace replay",
     "campaign.pytest_checks": "parametrize_with_checks",
     "report.result": "Report",
 }

@@ -11,6 +11,7 @@ from typing import Any
 from fwverify.campaign.cases import Case, SavedCase
 from fwverify.campaign.diagnosis import behaves_as
 from fwverify.campaign.examiner import Examiner
+from fwverify.campaign.journal import Journal
 from fwverify.campaign.search import search
 from fwverify.campaign.shrink import shrink as shrunk
 from fwverify.campaign.tally import Tally
@@ -41,6 +42,8 @@ def check_solver(
     variant: str | None = None,
     step: str | None = None,
     jobs: int = 1,
+    scheduler: str | None = None,
+    campaign: str | Path | None = None,
     timeout: float = DEFAULT_TIMEOUT,
     shrink: bool = True,
     fail_fast: bool = False,
@@ -50,6 +53,7 @@ def check_solver(
     """Check a solver, or a target as the command line spells it. A failed check raises nothing.
 
     With a folder as ``cases``, failures are saved there, and those saved before are tried first.
+    With a file as ``campaign``, progress is kept there, and the same call goes on from it.
     Ctrl-C ends the search early, with a report that is marked as interrupted.
     """
     solver = load_solver(run, variant, step) if isinstance(run, str) else declared(run, variant, step)
@@ -57,13 +61,25 @@ def check_solver(
         raise InputError("examples, jobs and timeout must be positive, and seed 0 or more")
     if unknown := set(solver.expected_failures) - set(CHECKS):
         raise InputError(f"no check is called {min(unknown)!r}: choose from {', '.join(CHECKS)}")
-    tally, resembles, interrupted = Tally(fail_fast=fail_fast), None, False
+    journal = None if campaign is None else Journal(campaign, solver, seed, examples)
+    tally, resembles, interrupted = (journal and journal.load()) or Tally(), None, False
+    tally.fail_fast = fail_fast
     try:
         with Examiner(solver, timeout) as examiner:
             for saved in _saved_for(solver, cases):
-                if not tally.halted:
+                if not tally.halted and not tally.batches:
                     tally.note(saved.case, None, *examiner.examine(saved.case))
-        search(solver, tally, seed, examples, jobs, timeout, lambda: progress("checking", tally.problems))
+        keep = journal.save if journal else lambda tally: None
+        search(
+            solver,
+            tally,
+            seed,
+            examples,
+            timeout,
+            scheduler or jobs,
+            lambda: progress("checking", tally.problems),
+            keep,
+        )
         with Examiner(solver, timeout) as examiner:
             for i, name in enumerate(name for name in CHECKS if name in tally.findings and shrink):
                 progress(f"shrinking {name}", tally.problems)

@@ -4,38 +4,37 @@ from __future__ import annotations
 
 import contextlib
 import dataclasses
-import multiprocessing
-import signal
 import tempfile
 from collections import deque
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ProcessPoolExecutor
-from concurrent.futures.process import BrokenProcessPool
+from functools import partial
 from typing import Any
 
-import cloudpickle
 import hypothesis
 import numpy as np
-import psutil
 from hypothesis.configuration import set_hypothesis_home_dir, storage_directory
 from threadpoolctl import threadpool_limits
 
 from fwverify import strategies
 from fwverify.campaign.examiner import Examiner, case_of
 from fwverify.campaign.tally import Tally
+from fwverify.campaign.workers import dask_workers, local_workers
 from fwverify.checks.catalogue import CHECKS
-from fwverify.errors import FwverifyError
 from fwverify.observe.declaration import Solver
-from fwverify.observe.sandbox import FORK
 from fwverify.strategies.recipe import Recipe, wolfes_problem
 
 BATCH = 100
 _STEERED_TOWARD = ("drop steps", "ties", "face changes")
-_worker_solver: Solver
 
 
 def search_batch(
-    solver: Solver, timeout: float, seed: int, number: int, size: int, tally: Tally, tick: Callable[[], None]
+    solver: Solver,
+    timeout: float,
+    seed: int,
+    number: int,
+    size: int,
+    tally: Tally,
+    tick: Callable[[], None] = lambda: None,
 ) -> Tally:
     batch_seed = int(np.random.SeedSequence([seed, number]).generate_state(1)[0])
     target = tally.problems + size
@@ -68,6 +67,7 @@ def search_batch(
 
     with Examiner(solver, timeout) as examiner, threadpool_limits(1):
         examine()
+    tally.batches += 1
     return tally
 
 
@@ -76,28 +76,35 @@ def search(
     tally: Tally,
     seed: int,
     examples: int,
-    jobs: int,
     timeout: float,
+    where: int | str,
     tick: Callable[[], None],
+    after_batch: Callable[[Tally], None],
 ) -> None:
-    """Adds to ``tally`` as it goes, so that an interrupted search keeps what it found."""
-    batches = (
-        (number, min(BATCH, examples - start)) for number, start in enumerate(range(0, examples, BATCH))
-    )
+    """Adds to ``tally`` as it goes, so that an interrupted search keeps what it found.
+
+    ``where`` is a number of processes, or the address of a Dask scheduler.
+    """
+    starts = range(tally.batches * BATCH, examples, BATCH)
+    batches = ((start // BATCH, min(BATCH, examples - start)) for start in starts)
+    work = partial(search_batch, solver, timeout, seed)
     with _scratch_for_hypothesis():
-        if jobs == 1:
-            for number, size in batches:
-                if not tally.halted:
-                    search_batch(solver, timeout, seed, number, size, tally, tick)
+        if where == 1:
+            while not tally.halted and (batch := next(batches, None)):
+                work(*batch, tally, tick)
+                after_batch(tally)
             return
-        with _workers(solver, jobs) as pool:
-            pending: deque[Future[Tally]] = deque()
+        with dask_workers(work, where) if isinstance(where, str) else local_workers(work, where) as workers:
+            # Results are added in order, and few are awaited at once, so memory stays flat.
+            pending: deque[Any] = deque()
             while not tally.halted:
-                while len(pending) < 2 * jobs and (batch := next(batches, None)):
-                    pending.append(pool.submit(_work, timeout, seed, *batch, tally.fail_fast))
+                window = 2 * workers.size()
+                while len(pending) < window and (batch := next(batches, None)):
+                    pending.append(workers.submit(*batch, Tally(fail_fast=tally.fail_fast)))
                 if not pending:
                     return
                 tally.add(pending.popleft().result())
+                after_batch(tally)
                 tick()
 
 
@@ -111,30 +118,3 @@ def _scratch_for_hypothesis() -> Iterator[None]:
             yield
         finally:
             set_hypothesis_home_dir(getattr(home, "path", home))
-
-
-@contextlib.contextmanager
-def _workers(solver: Solver, jobs: int) -> Iterator[ProcessPoolExecutor]:
-    context = multiprocessing.get_context("fork" if FORK else "spawn")
-    pool = ProcessPoolExecutor(jobs, context, _adopt, (solver if FORK else cloudpickle.dumps(solver),))
-    try:
-        yield pool
-    except BrokenProcessPool:
-        raise FwverifyError("a worker process was killed: run again, or use --jobs 1") from None
-    finally:
-        workers = list(pool._processes or ())  # the executor has no public way to end a running task
-        pool.shutdown(wait=False, cancel_futures=True)
-        for pid in workers:
-            with contextlib.suppress(psutil.Error):
-                for process in [*psutil.Process(pid).children(recursive=True), psutil.Process(pid)]:
-                    process.kill()
-
-
-def _adopt(solver: Solver | bytes) -> None:
-    global _worker_solver
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    _worker_solver = cloudpickle.loads(solver) if isinstance(solver, bytes) else solver
-
-
-def _work(timeout: float, seed: int, number: int, size: int, fail_fast: bool) -> Tally:
-    return search_batch(_worker_solver, timeout, seed, number, size, Tally(fail_fast=fail_fast), lambda: None)

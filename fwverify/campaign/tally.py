@@ -29,6 +29,7 @@ class Finding:
 @dataclass
 class Tally:
     problems: int = 0
+    batches: int = 0
     examined: Counter[str] = field(default_factory=Counter)
     channels: Counter[str] = field(default_factory=Counter)
     rulings: Counter[str] = field(default_factory=Counter)
@@ -57,6 +58,7 @@ class Tally:
 
     def add(self, later: Tally) -> None:
         self.problems += later.problems
+        self.batches += later.batches
         self.examined += later.examined
         self.channels += later.channels
         self.rulings += later.rulings

@@ -13,16 +13,18 @@ from fwverify.campaign.run import DEFAULT_EXAMPLES, check_solver
 from fwverify.cli import output
 from fwverify.errors import InputError
 from fwverify.observe.declaration import STEPS, VARIANTS
-from fwverify.observe.registry import load_solver
+from fwverify.observe.registry import COMMAND_PREFIX, load_solver
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add(
         "target",
+        nargs="?",
         metavar="TARGET",
         help="file.py:function, module:function, or a name such as away or copt-pairwise",
     )
+    add("--command", metavar='"PROGRAM ARGS"', help="instead of TARGET, a program that speaks JSON Lines")
     add("--variant", choices=VARIANTS, help="the algorithm that the solver claims to be")
     add("--step", choices=STEPS, help="its step rule")
     add("--seed", type=int, default=0, metavar="N", help="the same seed gives the same result (default 0)")
@@ -47,10 +49,16 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="CHECK=REASON",
         help="a failure that is known",
     )
+    add("--scheduler", metavar="ADDRESS", help="run on the Dask cluster with this scheduler")
+    add("--campaign", metavar="FILE", help="keep progress in this file, and go on from it if it exists")
+    add("--fail-fast", action="store_true", help="end the search at the first failure")
+    output.add_timeout(parser)
     output.add_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> int:
+    if (args.target is None) == (args.command is None):
+        raise InputError("give either a TARGET or --command")
     expected = {name: reason for name, _, reason in (entry.partition("=") for entry in args.expect_failure)}
     if not all(expected.values()):
         raise InputError("--expect-failure takes CHECK=REASON")
@@ -69,9 +77,12 @@ def run(args: argparse.Namespace) -> int:
             shown = time.monotonic()
 
     with output.stdout_reserved():
-        solver = load_solver(args.target, args.variant, args.step)
+        solver = load_solver(args.target or COMMAND_PREFIX + args.command, args.variant, args.step)
         solver = dataclasses.replace(solver, expected_failures=solver.expected_failures | expected)
-        options = {name: getattr(args, name) for name in ("seed", "examples", "jobs", "timeout", "cases")}
+        options = {
+            name: getattr(args, name)
+            for name in ("seed", "examples", "jobs", "timeout", "cases", "scheduler", "campaign", "fail_fast")
+        }
         with bar:
             report = check_solver(solver, progress=progress, **options)
     return output.finish(report, args)

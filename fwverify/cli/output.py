@@ -18,7 +18,7 @@ from fwverify.report.terminal import render
 from fwverify.storage import write_atomically
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
+def add_timeout(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--timeout",
         type=float,
@@ -26,6 +26,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="SECONDS",
         help="for one problem (default %(default)g)",
     )
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print the report as one JSON document")
     parser.add_argument("--junit", metavar="FILE", help="also write the report as JUnit XML")
 

@@ -13,6 +13,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "case", metavar="CASE", help="a file that fwverify check saved; its solver is imported and run"
     )
     parser.add_argument("--target", help="run this solver instead of the one that the case names")
+    output.add_timeout(parser)
     output.add_arguments(parser)
 
 

@@ -48,8 +48,9 @@ def observe(solver: Solver, problem: Problem, confirm: bool = False) -> Trace:
     except SystemExit as error:
         mishap = Mishap("exited", f"called exit({error.code!r})", _traceback(error))
     except (Exception, KeyboardInterrupt) as error:
-        name = "" if type(error) is FwverifyError else f"{type(error).__name__}: "
-        mishap = Mishap("raised", f"raised {name}{error}", _traceback(error))
+        mishap = Mishap("raised", f"raised {type(error).__name__}: {error}", _traceback(error))
+        if type(error) is FwverifyError:  # an adapter's account of another program
+            mishap = Mishap("raised", f"failed: {error}")
     return Trace.failed(as_float(problem.x0), mishap)
 
 

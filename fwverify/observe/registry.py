@@ -19,9 +19,15 @@ import cloudpickle
 from fwverify.errors import FwverifyError, InputError
 from fwverify.observe.declaration import STEPS_OF, Solver, SolverFamily
 
+COMMAND_PREFIX = "command:"
+
 
 def load_solver(target: str, variant: str | None = None, step: str | None = None) -> Solver:
-    """The solver that ``file.py:function``, ``module:function`` or a registered name stands for."""
+    """The solver that ``file.py:function``, ``module:function``, ``command:PROGRAM`` or a name stands for."""
+    if target.startswith(COMMAND_PREFIX):
+        from fwverify.adapters.command import command_solver
+
+        return command_solver(target.removeprefix(COMMAND_PREFIX), variant, step)
     return dataclasses.replace(declared(_find(target), variant, step), name=target)
 
 

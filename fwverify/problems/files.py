@@ -25,7 +25,7 @@ _SETTINGS = {"tol": "tol", "curvature": "given_curvature", "smoothness": "given_
 def load_problem(path: str | Path, exact: bool = False) -> Problem:
     """With ``exact``, x0 is an array of Fractions. Without an x0 in the file, the start is a vertex."""
     with naming(path):
-        return problem_from_spec(read_json(path), exact)
+        return problem_from_spec(_read(Path(path)), exact)
 
 
 def save_problem(problem: Problem, path: str | Path) -> None:
@@ -60,7 +60,13 @@ def problem_to_spec(problem: Problem) -> dict[str, Any]:
 def load_parts(path: str | Path, exact: bool = False) -> tuple[Any, Any, Array | None]:
     """The polytope, the objective and x0 of a file that need hold only the first."""
     with naming(path):
-        return _parts(_fields(read_json(path), ("polytope",)), exact)
+        return _parts(_fields(_read(Path(path)), ("polytope",)), exact)
+
+
+def _read(path: Path) -> Any:
+    from fwverify.problems.attachments import with_attachments
+
+    return with_attachments(read_json(path), path.parent)
 
 
 def _fields(document: Any, required: tuple[str, ...]) -> dict[str, Any]:

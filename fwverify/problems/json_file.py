@@ -20,12 +20,20 @@ _NUMBER = re.compile(
 )
 
 
-def read_json(path: str | Path) -> Any:
-    """Decimals come back as Fractions, so that 0.1 means 1/10. UTF-8, -16 and -32 are told apart."""
+def read_bytes(path: str | Path) -> bytes:
     with open(path, "rb") as file:
         raw = file.read(MOST_BYTES + 1)
     if len(raw) > MOST_BYTES:
         raise LimitError(f"the file is larger than {MOST_BYTES // 2**20} MB")
+    return raw
+
+
+def read_json(path: str | Path) -> Any:
+    return parse_json(read_bytes(path))
+
+
+def parse_json(raw: str | bytes) -> Any:
+    """Decimals come back as Fractions, so that 0.1 means 1/10. UTF-8, -16 and -32 are told apart."""
     try:
         document = json.loads(raw, parse_float=parse_number, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:

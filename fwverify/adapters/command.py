@@ -1,0 +1,149 @@
+"""A solver in any language: a program that speaks JSON Lines on its standard input and output."""
+
+from __future__ import annotations
+
+import contextlib
+import json
+import os
+import shlex
+import signal
+import subprocess
+import tempfile
+from dataclasses import dataclass
+from typing import Any, NoReturn
+
+from fwverify.errors import FwverifyError, InputError
+from fwverify.numbers import as_float
+from fwverify.observe.declaration import Solver
+from fwverify.observe.registry import COMMAND_PREFIX, declared
+from fwverify.observe.sandbox import Casualty, Sandbox
+from fwverify.problems.json_file import check_format, fields
+
+LONGEST_LINE = 2**20
+_GREETING_SECONDS = 30  # a language that compiles as it starts needs some
+_ARGUMENTS = {
+    "f": ("x",),
+    "grad": ("x",),
+    "lmo": ("g",),
+    "face_lmo": ("x", "g"),
+    "max_step": ("x", "d"),
+    "line_search": ("x", "d", "max_step"),
+}
+
+
+class _Program:
+    def __init__(self, arguments: tuple[str, ...]) -> None:
+        self._errors = tempfile.TemporaryFile()  # noqa: SIM115  (it lives as long as the program)
+        try:
+            self._process: Any = subprocess.Popen(
+                arguments, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=self._errors
+            )
+        except (OSError, ValueError) as error:
+            raise InputError(f"cannot start {arguments[0]}: {getattr(error, 'strerror', error)}") from None
+        self.greeting = self.receive()
+
+    def send(self, message: Any) -> None:
+        with contextlib.suppress(OSError):  # the next receive reports its death
+            self._process.stdin.write(
+                json.dumps(message, default=lambda array: array.tolist()).encode() + b"\n"
+            )
+            self._process.stdin.flush()
+
+    def receive(self) -> dict[str, Any]:
+        while (line := self._process.stdout.readline(LONGEST_LINE)).isspace():
+            pass
+        if not line:
+            status = self._process.wait()
+            self.fail(
+                f"was killed by {signal.Signals(-status).name}"
+                if status < 0
+                else f"exited with status {status}"
+            )
+        with contextlib.suppress(ValueError, RecursionError):
+            if isinstance(message := json.loads(line), dict):
+                return message
+        shown = line[:120].decode(errors="replace").strip()
+        self.fail(f"printed {shown!r}, which is no JSON object; other output belongs on standard error")
+
+    def fail(self, what: str) -> NoReturn:
+        self._process.kill()
+        self._errors.seek(max(0, self._errors.seek(0, os.SEEK_END) - 400))
+        tail = self._errors.read().decode(errors="replace").strip()
+        raise FwverifyError(f"the program {what}" + (f"; its standard error ends: {tail}" if tail else ""))
+
+
+# One program serves many problems. It is started in the sandbox, and ends with it.
+_running: dict[tuple[str, ...], _Program] = {}
+
+
+@dataclass(frozen=True)
+class _Relay:
+    arguments: tuple[str, ...]
+
+    def __call__(self, problem: Any) -> Any:
+        program = _running.pop(self.arguments, None) or _Program(self.arguments)
+        opening = {
+            name: getattr(problem, name) for name in ("n", "x0", "max_iter", "tol", "curvature", "smoothness")
+        }
+        program.send(
+            opening | {name: _plain(getattr(problem, name).to_spec()) for name in ("polytope", "objective")}
+        )
+        try:
+            while (message := program.receive()).get("call") != "done":
+                call = str(message.get("call"))
+                if call == "record":
+                    problem.record(*map(message.get, ("x", "vertices", "weights", "gap")))
+                elif call in _ARGUMENTS and all(name in message for name in _ARGUMENTS[call]):
+                    program.send(getattr(problem, call)(*(message[name] for name in _ARGUMENTS[call])))
+                else:
+                    needs = (
+                        f"it needs {', '.join(_ARGUMENTS[call])}"
+                        if call in _ARGUMENTS
+                        else "there is no such call"
+                    )
+                    program.fail(f"sent the call {call[:40]!r}, but {needs}")
+        except BaseException:
+            program._process.kill()
+            raise
+        _running[self.arguments] = program
+        return message if "x" in message else None
+
+
+def _plain(spec: Any) -> Any:
+    """A spec with floats for its "p/q" strings."""
+    if isinstance(spec, dict):
+        return {key: value if key == "kind" else _plain(value) for key, value in spec.items()}
+    if isinstance(spec, list):
+        return [_plain(value) for value in spec]
+    return float(as_float(spec)) if isinstance(spec, str) else spec
+
+
+def command_solver(command: str, variant: str | None = None, step: str | None = None) -> Solver:
+    """``command`` is split into words as a shell would split it, but no shell runs it."""
+    try:
+        arguments = tuple(shlex.split(command, posix=os.name == "posix"))
+    except ValueError as error:
+        raise InputError(f"cannot split the command: {error}") from None
+    if not arguments:
+        raise InputError("the command is empty")
+    try:
+        with Sandbox(lambda: _Program(arguments).greeting, _GREETING_SECONDS) as sandbox:
+            greeting = sandbox.call()
+    except Casualty as casualty:
+        raise InputError(
+            f"the program sent no greeting: it {casualty.message}; does it flush its output?"
+        ) from None
+    check_format(greeting)
+    limits = fields(
+        greeting,
+        "the greeting",
+        (),
+        ("format", "variant", "step", "polytopes", "objectives", "start", "dtype", "tol"),
+    )
+    limits.pop("format", None)
+    claimed = limits.pop("variant", None), limits.pop("step", None)
+    solver = declared(_Relay(arguments), variant or claimed[0], step or claimed[1])
+    try:
+        return Solver(solver.function, solver.variant, solver.step, name=COMMAND_PREFIX + command, **limits)
+    except TypeError as error:
+        raise InputError(f"the greeting is not valid: {error}") from None

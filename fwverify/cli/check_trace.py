@@ -1,0 +1,43 @@
+"""fwverify check-trace"""
+
+from __future__ import annotations
+
+import argparse
+import dataclasses
+
+from fwverify.campaign.run import check_trace
+from fwverify.cli import output
+from fwverify.errors import InputError
+from fwverify.formats.traces import read_trace
+from fwverify.observe.declaration import STEPS, VARIANTS
+from fwverify.observe.registry import reference_minimize
+from fwverify.problems.files import load_parts, load_problem
+from fwverify.problems.json_file import parse_number
+from fwverify.problems.problem import Optimum
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("problem", metavar="PROBLEM", help="a problem file")
+    add("trace", metavar="TRACE", help="the iterates: CSV, JSON, JSON Lines, .npy, .npz or .mat")
+    add("--variant", choices=VARIANTS, required=True)
+    add("--step", choices=STEPS, required=True)
+    add("--curvature", metavar="L", help="the constant of the run's short or power-of-two steps")
+    add("--smoothness", metavar="L", help="the constant of the run's short-euclidean steps")
+    output.add_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    problem = load_problem(args.problem)
+    points, resolution = read_trace(args.trace, problem.polytope, load_parts(args.problem)[2])
+    changes: dict = {"x0": points[0], "max_iter": len(points) - 1}
+    for name in ("curvature", "smoothness"):
+        if (given := getattr(args, name)) is not None:
+            if parse_number(given) <= 0:
+                raise InputError(f"--{name} must be positive")
+            changes[f"given_{name}"] = float(parse_number(given))
+    # However far this solve gets, its gap brackets f*.
+    best = reference_minimize()(problem.objective, problem.polytope, "blended-pairwise", tol=problem.tol)
+    optimum = problem.optimum or Optimum(best.x, float(best.fun), error=max(float(best.gap), 0.0))
+    problem = dataclasses.replace(problem, optimum=optimum, **changes)
+    return output.finish(check_trace(problem, points, args.variant, args.step, resolution, args.trace), args)

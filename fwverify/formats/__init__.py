@@ -1,0 +1,1 @@
+"""Reading numbers from the files that other programs and people write."""

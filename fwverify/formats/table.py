@@ -1,0 +1,92 @@
+"""Tables of numbers in text, however they were saved."""
+
+from __future__ import annotations
+
+import codecs
+import csv
+import re
+import unicodedata
+from typing import NamedTuple
+
+import numpy as np
+
+from fwverify.errors import InputError
+from fwverify.numbers import Array
+from fwverify.problems.json_file import parse_number
+
+
+class Table(NamedTuple):
+    values: Array
+    header: tuple[str, ...] = ()  # in lower case
+
+
+def decode(raw: bytes) -> str:
+    marks = {codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF32_BE: "utf-32"}
+    marks |= {codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16"}
+    plain = "utf-16-be" if raw[:1] == b"\0" else "utf-16-le" if raw[1:2] == b"\0" else "utf-8-sig"
+    encoding = next((name for mark, name in marks.items() if raw.startswith(mark)), plain)
+    # A legacy code page can only touch titles: digits are the same in all of them.
+    return raw.decode(encoding, errors="replace").replace("\ufeff", "").rstrip("\x1a")
+
+
+def read_table(text: str) -> Table:
+    """Rows above the numbers are titles, the last of them perhaps a header. Cells are Fractions."""
+    text = unicodedata.normalize("NFKC", text).replace("\u2212", "-").replace("\u200b", "")
+    lines = [(i, line) for i, line in enumerate(text.splitlines(), 1) if line.strip(' \t,;|"')]
+    body = [(i, line) for i, line in lines if not line.lstrip().startswith(("#", "%"))]
+    if not body:
+        raise InputError("the file holds no numbers")
+    last = body[-1][1].strip()
+    delimiter = next((mark for mark in ";\t|" if mark in last), "," if "," in last else None)
+    if delimiter == "," and re.fullmatch(r"[^\s,]+(,\d\S*)?(\s+[^\s,]+(,\d\S*)?)+", last):
+        delimiter = None  # spaces between the cells, and decimal commas inside them
+    rows = [(i, _cells(line, delimiter)) for i, line in body]
+    width = len(rows[-1][1])
+    first = next((k for k, (_, cells) in enumerate(rows) if _is_data(cells)), None)
+    if first is None:
+        raise InputError("the file holds no rows of numbers")
+    names = rows[first - 1][1] if first else []
+    names = ["", *names] if len(names) == width - 1 > 0 else names  # R leaves the row names' column unnamed
+    values = []
+    for i, cells in rows[first:]:
+        if len(cells) != len(rows[first][1]):
+            raise InputError(
+                f"line {i} has {len(cells)} values, but line {rows[first][0]} has {len(rows[first][1])}"
+            )
+        try:
+            values.append([parse_number(_plain(cell)) for cell in cells])
+        except InputError as error:
+            raise InputError(f"line {i}: {error}") from None
+    return Table(np.array(values, dtype=object), tuple(map(str.lower, names)) if len(names) == width else ())
+
+
+def _cells(line: str, delimiter: str | None) -> list[str]:
+    try:
+        cells = (
+            line.split()
+            if delimiter is None
+            else next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+        )
+    except csv.Error as error:
+        raise InputError(f"the file is not a table: {error}") from None
+    cells = [cell.strip().strip('"') for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def _plain(cell: str) -> str:
+    """A comma inside a cell is a decimal comma; Fortran writes D for E."""
+    return re.sub(r"(?<=\d)[dD](?=[-+]?\d)", "e", cell if "." in cell else cell.replace(",", "."))
+
+
+def _is_data(cells: list[str]) -> bool:
+    numeric = [
+        bool(re.fullmatch(r"[-+]?([\d.,][-+\d.,/edED]*|(?i:nan|inf|infinity))", cell)) for cell in cells
+    ]
+    return (
+        bool(cells)
+        and bool(cells[0])
+        and (numeric[0] or 2 * sum(numeric) > len(cells))
+        and 2 * sum(numeric) >= len(cells)
+    )

@@ -1,0 +1,115 @@
+"""The iterates of a run that another program wrote down, and how many digits they really have."""
+
+from __future__ import annotations
+
+import math
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fwverify.errors import InputError
+from fwverify.formats.arrays import choose, read_array
+from fwverify.formats.table import Table, decode
+from fwverify.numbers import Array, as_float
+from fwverify.polytopes import Polytope
+from fwverify.problems.files import array, naming
+from fwverify.problems.json_file import check_format, parse_json, read_bytes
+
+NAMES = ("iterates", "x", "xs", "trace", "history")
+_SHORT_DIGITS = 6  # credited to a run that holds only numbers such as 0.5, which need few
+
+
+def read_trace(path: str | Path, polytope: Polytope, x0: Array | None = None) -> tuple[Array, float]:
+    """The iterates from x0, one a row, and a bound on the error of a coordinate."""
+    path = Path(path)
+    with naming(path):
+        table = (
+            _from_json(path)
+            if path.suffix.lower() in (".json", ".jsonl", ".ndjson")
+            else read_array(path, NAMES)
+        )
+        points = _points(table, polytope)
+        resolution = _resolution(points)
+        if x0 is not None and np.abs(points[0] - x0).max() > resolution:
+            points = np.vstack([x0, points])
+        elif x0 is not None:
+            points[0] = x0
+        if len(points) < 2:
+            raise InputError("it holds no step, so nothing could be checked")
+        return points, resolution
+
+
+def _from_json(path: Path) -> Table:
+    text = decode(read_bytes(path))
+    if path.suffix.lower() == ".json":
+        rows = parse_json(text)
+        check_format(rows)
+        rows = rows[choose(list(rows), NAMES)] if isinstance(rows, dict) else rows
+    else:
+        rows = []
+        for number, line in enumerate(text.splitlines(), 1):
+            with naming(f"line {number}"):
+                rows += [parse_json(line)] if line.strip() else []
+    if not isinstance(rows, list) or not rows:
+        raise InputError("it must hold a list of iterates")
+    points: list[Any] = [
+        row[choose(list(row), ("x", "iterate"))] if isinstance(row, dict) else row for row in rows
+    ]
+    if not isinstance(points[0], list):
+        raise InputError("each iterate must be a list of numbers")
+    return Table(array(points, "the iterates", (len(points), len(points[0]))))
+
+
+def _points(table: Table, polytope: Polytope) -> Array:
+    values, n = as_float(table.values).copy(), polytope.n
+    if values.ndim > 2 and math.prod(values.shape[1:]) == n:
+        values = values.reshape(-1, n)  # iterates that are matrices
+    if values.ndim == 1:
+        values = values[:, None] if n == 1 else values[None, :]
+    if values.ndim != 2 or not values.size:
+        raise InputError(f"it holds an array of shape {values.shape}, not a table of iterates")
+    matches = (re.fullmatch(r"x[_ .\[(]?(\d+)[\])]?", name) for name in table.header)
+    named = sorted((int(match[1]), column) for column, match in enumerate(matches) if match)
+    if len(named) == n:
+        return values[:, [column for _, column in named]]
+    # pandas writes 0, 1, 2, ... as its header.
+    if (
+        len(values) > 1
+        and values.shape[1] == n > 1
+        and _counts(values[0])
+        and not polytope.contains(values[0])
+    ):
+        values = values[1:]
+    readings = [values, values.T] + [values[:, 1:]] * _counts(values[:, 0])
+    readings = [reading for reading in readings if reading.shape[1] == n]
+    if not readings:
+        raise InputError(
+            f"it has {values.shape[0]} rows of {values.shape[1]} values, but an iterate has {n} coordinates: "
+            f"name their columns x1 to x{n}"
+        )
+    if len(readings) == 1:
+        return readings[0]
+    # Rows, unless another reading alone puts every point in the polytope.
+    loose = polytope.n * _resolution(values)
+    return next((r for r in readings if all(polytope.contains(x, loose) for x in r)), readings[0])
+
+
+def _counts(values: Array) -> bool:
+    return values[0] in (0, 1) and bool((np.diff(values) == 1).all())
+
+
+def _resolution(points: Array) -> float:
+    """Half a unit in the last place of the largest entry. That serves for fixed decimals too."""
+    largest = float(np.abs(points).max()) or 1.0
+    digits = max(
+        len(np.format_float_scientific(value, trim="-").partition("e")[0].strip("-").replace(".", ""))
+        for value in points.flat
+    )
+    if not (points * 1024 % 1).any():
+        digits = max(digits, _SHORT_DIGITS)
+    resolution = 0.5 * 10.0 ** (math.floor(math.log10(largest)) - digits + 1)
+    with np.errstate(over="ignore"):
+        single = bool((points.astype(np.float32) == points).all())
+    return max(resolution, single * 4 * float(np.finfo(np.float32).eps) * largest)

@@ -1,0 +1,52 @@
+from pathlib import Path
+
+import pytest
+
+import fwverify
+from fwverify.campaign import search
+
+TARGET = f"{Path(__file__).parents[2] / 'examples' / 'away_steps.py'}:faulty"
+
+
+@pytest.fixture(autouse=True)
+def small_batches(monkeypatch):
+    monkeypatch.setattr(search, "BATCH", 10)
+
+
+def check(**options):
+    return fwverify.check_solver(TARGET, examples=80, shrink=False, **options)
+
+
+def test_an_interrupted_campaign_resumes_to_the_same_report(tmp_path):
+    def interrupt(stage, problems):
+        if problems == 65:
+            raise KeyboardInterrupt
+
+    file, seen = tmp_path / "campaign.json", []
+    assert check(campaign=file, progress=interrupt).interrupted
+    resumed = check(campaign=file, progress=lambda stage, problems: seen.append(problems))
+    assert min(seen) == 61 and not resumed.ok
+    assert resumed.to_json() == check().to_json()
+    with pytest.raises(fwverify.InputError, match="has seed 0, not 1"):
+        check(campaign=file, seed=1)
+
+
+def test_a_lost_dask_worker_costs_no_finding():
+    import psutil
+    from distributed import LocalCluster
+
+    options = {
+        "n_workers": 2,
+        "threads_per_worker": 1,
+        "host": "127.0.0.1",
+        "dashboard_address": "127.0.0.1:0",
+    }
+    with LocalCluster(**options) as cluster:
+        victims = [cluster.workers[0].pid]
+
+        def end_a_worker(stage, problems):
+            if victims:
+                psutil.Process(victims.pop()).kill()
+
+        report = check(scheduler=cluster.scheduler_address, progress=end_a_worker)
+    assert not victims and report.to_json() == check().to_json()

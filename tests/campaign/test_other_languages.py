@@ -1,0 +1,63 @@
+import shlex
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import fwverify
+from fwverify.cli import main
+
+CLIENTS = Path(__file__).parents[2] / "examples" / "clients"
+
+
+@pytest.fixture(params=["node", "cc"])
+def client(request, tmp_path):
+    if shutil.which(request.param) is None:
+        pytest.skip(f"{request.param} is not installed")
+    if request.param == "node":
+        return shlex.join(["node", str(CLIENTS / "vanilla.js")])
+    subprocess.run(["cc", CLIENTS / "vanilla.c", "-o", tmp_path / "vanilla"], check=True)
+    return shlex.quote(str(tmp_path / "vanilla"))
+
+
+def test_a_right_client_passes_and_a_planted_fault_is_shrunk(client, tmp_path):
+    right = fwverify.check_solver(f"command:{client}", examples=40)
+    assert right.ok and right["allowed-step"].status == "passed", str(right)
+    wrong = fwverify.check_solver(f"command:{client} faulty", examples=100, fail_fast=True, cases=tmp_path)
+    failure = wrong["allowed-step"].failure
+    assert failure.case.problem.n <= 3
+    assert not fwverify.replay(failure.path).ok
+
+
+def program(body, greeting='{"variant": "vanilla", "step": "short"}'):
+    return shlex.join([sys.executable, "-uc", f"import sys, os, time; print({greeting!r}); input(); {body}"])
+
+
+@pytest.mark.parametrize(
+    ("body", "words"),
+    [
+        ("sys.exit('out of luck')", "exited with status 1; its standard error ends: out of luck"),
+        ("os.abort()", "SIGABRT"),
+        ("print('iteration 1')", "printed 'iteration 1'"),
+        ("""print('{"call": "grad"}')""", "it needs x"),
+        ("time.sleep(99)", "did not finish"),
+    ],
+)
+def test_a_program_that_misbehaves_gets_a_report(body, words):
+    report = fwverify.check_solver(f"command:{program(body)}", examples=1, shrink=False, timeout=3)
+    assert words in report["completes"].failure.violation.summary
+
+
+@pytest.mark.parametrize(
+    ("command", "words"),
+    [
+        ("no-such-program; echo", "cannot start no-such-program;"),
+        (program("", "hello"), "no JSON object"),
+        (program("", "{}"), "--variant"),
+    ],
+)
+def test_a_program_that_cannot_be_checked_exits_2(capfd, command, words):
+    assert main(["check", "--command", command]) == 2
+    assert words in capfd.readouterr().err

@@ -1,0 +1,99 @@
+import json
+
+import numpy as np
+import pytest
+from scipy.io import savemat
+
+import fwverify
+from fwverify.cli import main
+from fwverify.formats.traces import read_trace
+from fwverify.observe.declaration import STEPS_OF
+from reference_solvers import minimize
+
+RNG = np.random.default_rng(3)
+PROBLEM = fwverify.Problem(
+    fwverify.Simplex(5), fwverify.LeastSquares(RNG.normal(size=(6, 5)), RNG.normal(size=6) / 2), np.eye(5)[0]
+)
+PAIRS = [(variant, step) for variant, steps in STEPS_OF.items() if variant != "other" for step in steps]
+
+
+def run(variant="vanilla", step="short", **options):
+    return minimize(
+        PROBLEM.objective, PROBLEM.polytope, variant, step, PROBLEM.x0, 25, trace=True, **options
+    ).iterates
+
+
+def check(folder, points, variant, step):
+    fwverify.save_problem(PROBLEM, folder / "p.json")
+    np.savetxt(folder / "t.csv", points, "%.6g", ",")
+    return main(
+        ["check-trace", str(folder / "p.json"), str(folder / "t.csv"), "--variant", variant, "--step", step]
+    )
+
+
+@pytest.mark.parametrize(("variant", "step"), PAIRS)
+def test_a_right_run_printed_to_six_digits_passes(tmp_path, variant, step):
+    assert check(tmp_path, run(variant, step), variant, step) == 0
+
+
+@pytest.mark.parametrize("variant", ["vanilla", "away", "blended-pairwise", "pairwise", "in-face"])
+def test_steps_that_are_one_percent_short_fail(tmp_path, variant):
+    assert check(tmp_path, run(variant, curvature=1.01 * PROBLEM.curvature), variant, "short") == 1
+
+
+def lines(points, separator=",", first=""):
+    return "".join(
+        first.format(t) + separator.join(map(repr, x)) + "\n" for t, x in enumerate(points.tolist())
+    )
+
+
+WRITERS = {
+    "plain.csv": lambda path, x: path.write_text(lines(x)),
+    "without-x0.csv": lambda path, x: path.write_text(lines(x[1:])),
+    "columns.txt": lambda path, x: path.write_text(lines(x.T, "  ")),
+    "excel.CSV": lambda path, x: path.write_bytes(
+        ("My run\n\nIter;X1;X2;X3;X4;X5\n" + lines(x, ";", "{};").replace(".", ","))
+        .replace("\n", "\r\n")
+        .encode("utf-16")
+    ),
+    "named.csv": lambda path, x: path.write_text(
+        "\ufefft,f,x1,x2,x3,x4,x5\n" + lines(x, ",", "{},7,"), "utf-8"
+    ),
+    "pandas.csv": lambda path, x: path.write_text(",0,1,2,3,4\n" + lines(x, ",", "{},")),
+    "run.json": lambda path, x: path.write_text(json.dumps({"iterates": x.tolist(), "fun": 1})),
+    "run.jsonl": lambda path, x: path.write_text(
+        "".join(json.dumps({"t": 0, "x": row}) + "\n\n" for row in x.tolist())
+    ),
+    "run.npy": np.save,
+    "run.npz": lambda path, x: np.savez(path, gaps=x[:, 0], X=x),
+    "run.mat": lambda path, x: savemat(path, {"anything": x.T}),
+}
+
+
+@pytest.mark.parametrize("name", WRITERS)
+def test_every_form_reads_as_the_clean_one(tmp_path, name):
+    WRITERS[name](tmp_path / name, run())
+    points, resolution = read_trace(tmp_path / name, PROBLEM.polytope, PROBLEM.x0)
+    assert np.array_equal(points, run()) and resolution < 1e-14
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("", "no numbers"),
+        ("1,0,0,0,0\n", "no step"),
+        ("1,0,0,0,0\n1,0\n", "line 2 has 2"),
+        ("1,0,0,0,0\n0,NaN,0,0,0\n", "line 2"),
+        ("1,0\n0,1\n", "5 coordinates"),
+    ],
+)
+def test_a_bad_trace_is_refused_with_its_cause(tmp_path, text, words):
+    (tmp_path / "t.csv").write_text(text)
+    with pytest.raises(fwverify.InputError, match=words):
+        read_trace(tmp_path / "t.csv", PROBLEM.polytope, PROBLEM.x0)
+
+
+def test_nothing_is_unpickled(tmp_path):
+    np.save(tmp_path / "t.npy", np.array([{}], dtype=object))
+    with pytest.raises(fwverify.InputError, match="allow_pickle"):
+        read_trace(tmp_path / "t.npy", PROBLEM.polytope)
