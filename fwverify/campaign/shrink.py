@@ -8,6 +8,7 @@ draws of its numbers before it is given up.
 from __future__ import annotations
 
 import dataclasses
+import random
 from collections.abc import Iterator
 
 from fwverify.campaign.cases import Case
@@ -21,11 +22,15 @@ _ORDER = (
     "pull max_iter"
 )
 _DRAWS = {"size": 24, "family": 8}  # and 4 for any other choice
+_REDRAWN = ("shape", "matrix", "optimum", "pull", "start", "grid")
+_SMALL = ("simplex", "l1-ball", "box", "hull")
+_FEW_DIMENSIONS, _FEW_STEPS = 3, 9
 _TIMEOUTS_TO_SPEND = 3  # on shrinking a hang
 
 
 def shrink(examiner: Examiner, name: str, finding: Finding, most_runs: int) -> Finding:
     options, runs, improved = options_for(examiner.solver), 0, True
+    rng = random.Random(0)
 
     def failure(case: Case, recipe: Recipe | None) -> Finding | None:
         verdict = examiner.examine(case, [name])[1].get(name)
@@ -40,17 +45,37 @@ def shrink(examiner: Examiner, name: str, finding: Finding, most_runs: int) -> F
     def may_go_on() -> bool:
         return runs < most_runs and examiner.seconds_lost < _TIMEOUTS_TO_SPEND * examiner.timeout
 
-    while improved and finding.recipe:
+    def first_smaller(recipes: Iterator[Recipe], strictly: bool = False) -> Finding | None:
+        nonlocal runs
+        for recipe in recipes:
+            if not may_go_on():
+                break
+            runs += 1
+            found = failure(case_of(recipe, examiner.solver), recipe)
+            if found and (_size(found) < _size(finding) if strictly else _size(found) <= _size(finding)):
+                return found
+        return None
+
+    def small(recipe: Recipe) -> Iterator[Recipe]:
+        """Fresh small problems: a rare fault is often out of reach of any one change."""
+        for draw in range(most_runs // 2):
+            redrawn = {choice: rng.choice(options[choice]) for choice in _REDRAWN if rng.random() < 0.5}
+            family = rng.choice([kind for kind in options["family"] if kind in _SMALL] or options["family"])
+            cap = min(recipe.max_iter, _FEW_STEPS + 2)
+            yield dataclasses.replace(
+                recipe, **redrawn, family=family, size=rng.choice((2, 2, 3)), max_iter=cap, variation=draw
+            )
+
+    while finding.recipe and _size(finding) > (False, _FEW_DIMENSIONS, _FEW_STEPS):
+        if not (found := first_smaller(small(finding.recipe), strictly=True)):
+            break
+        finding = found
+    runs = 0
+    while improved:
         improved = False
         for choice in _ORDER.split():
-            for recipe in simpler(finding.recipe, choice) if finding.recipe else ():
-                if not may_go_on():
-                    break
-                runs += 1
-                found = failure(case_of(recipe, examiner.solver), recipe)
-                if found and _size(found) <= _size(finding):
-                    finding, improved = found, True
-                    break
+            if finding.recipe and (found := first_smaller(simpler(finding.recipe, choice))):
+                finding, improved = found, True
 
     # The image may fail on its own, and nothing after the failing step is needed.
     for case in _trimmed(finding):
@@ -59,8 +84,10 @@ def shrink(examiner: Examiner, name: str, finding: Finding, most_runs: int) -> F
     return finding
 
 
-def _size(finding: Finding) -> tuple[int, int]:
-    return finding.case.problem.n, max(finding.violation.step or 0, 4)
+def _size(finding: Finding) -> tuple[bool, int, int]:
+    """Whether it is too large for paper; then the dimension; then the steps, of which 4 are few enough."""
+    n, step = finding.case.problem.n, max(finding.violation.step or 0, 4)
+    return n > _FEW_DIMENSIONS + 1 or step > _FEW_STEPS, n, step
 
 
 def _trimmed(finding: Finding) -> Iterator[Case]:

@@ -110,7 +110,7 @@ def test_a_matrix_may_be_a_file(tmp_path, name):
         ("set.lp", "Minimize\n obj: x + y + z\nSubject To\n total: x + y + z = 1\nEnd\n"),
         (
             "set.mps",
-            "NAME s\nROWS\n N obj\n E total\nCOLUMNS\n x total 1\n y total 1\n z total 1\nRHS\n rhs total 1\nENDATA\n",
+            "NAME s\nROWS\n N o\n E r\nCOLUMNS\n x r 1\n y r 1\n z r 1\nRHS\n b r 1\nENDATA\n",
         ),
     ],
 )
