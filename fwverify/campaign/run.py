@@ -150,7 +150,8 @@ def _report(solver: Solver, tally: Tally) -> Report:
         )
         if finding := tally.findings.get(name):
             result.status = "failed"
-            result.failure = Failure(finding.violation, describe(finding.case.problem), finding.case)
+            image = f"; and its image under {finding.case.image[0].name}" if finding.case.image else ""
+            result.failure = Failure(finding.violation, describe(finding.case.problem) + image, finding.case)
         elif not result.problems:
             result.status, result.reason = "skipped", check.exempts(solver) or check.needs
         results.append(result)

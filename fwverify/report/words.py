@@ -23,7 +23,9 @@ def number(value: Any, digits: int = 6) -> str:
 
 
 def point(x: Iterable[Any], digits: int = 6) -> str:
-    entries = [number(value, digits) for value in x]
+    values = [float(value) for value in x]
+    noise = 10.0 ** -max(digits + 2, 14) * max(filter(math.isfinite, map(abs, values)), default=0.0)
+    entries = [number(0 if abs(value) < noise else value, digits) for value in values]
     rest = f", ... {len(entries) - _LONGEST_POINT} more" if len(entries) > _LONGEST_POINT else ""
     return f"({', '.join(entries[:_LONGEST_POINT])}{rest})"
 
