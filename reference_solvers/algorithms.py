@@ -17,9 +17,11 @@ from reference_solvers.step_rules import Rule
 
 class Algorithm(ABC):
     active: ActiveSet | None = None
+    has_step_size = True
 
     def __init__(self, problem: Any, rule: Rule, x0: Array) -> None:
         self.problem, self.rule, self.x = problem, rule, x0
+        self.eta: Number = None  # the size of the last step
         self.dropped = False  # whether the last step was the largest one, and below 1
 
     @abstractmethod
@@ -28,7 +30,7 @@ class Algorithm(ABC):
     def size(self, g: Array, d: Array, largest: Number) -> Number:
         slope = -(g @ d)
         eta = self.rule(self.x, d, slope, largest) if slope > 0 else 0 * slope
-        self.dropped = bool(eta == largest < 1)
+        self.eta, self.dropped = eta, bool(eta == largest < 1)
         return eta
 
 
@@ -95,6 +97,8 @@ class Pairwise(ActiveSetAlgorithm):
 class FullyCorrective(ActiveSetAlgorithm):
     """The minimiser over the hull of the active set and v."""
 
+    has_step_size = False
+
     def step(self, g: Array, v: Array) -> None:
         self.active.index(v)
         minimise_over_hull(self.problem, self.active)
@@ -102,14 +106,14 @@ class FullyCorrective(ActiveSetAlgorithm):
 
 
 class InFace(Algorithm):
-    """Algorithm 3 (IFW). The in-face away direction x - a is never steeper than z - a, so it is left out."""
+    """Algorithm 3 (IFW)."""
 
     def step(self, g: Array, v: Array) -> None:
         a, z = self.problem.face_lmo(self.x, -g), self.problem.face_lmo(self.x, g)
-        if g @ (v - self.x) <= g @ (z - a):
-            d, largest = v - self.x, 1
-        else:
-            d, largest = z - a, self.problem.max_step(self.x, z - a)
+        frank_wolfe, in_face_pairwise, in_face_away = v - self.x, z - a, self.x - a
+        # The first of equals wins. Since <g, z> <= <g, x>, the away direction can at best tie.
+        d = min(frank_wolfe, in_face_pairwise, in_face_away, key=lambda d: g @ d)
+        largest = 1 if d is frank_wolfe else self.problem.max_step(self.x, d)
         self.x = self.x + self.size(g, d, largest) * d
 
 

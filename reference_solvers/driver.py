@@ -17,12 +17,14 @@ from fwverify.objectives import Objective
 from fwverify.observe.declaration import STEPS_OF, Solver
 from fwverify.polytopes import Polytope
 from reference_solvers.algorithms import ALGORITHMS, Algorithm
+from reference_solvers.history import History
 from reference_solvers.step_rules import RULES
 
 MOST_DIGITS = 20_000  # of a denominator; an exact line search multiplies them at each step
 _MESSAGES = {
     "converged": "the Frank-Wolfe gap is at most tol",
     "max-iter": "the cap on iterations was reached",
+    "stopped": "the callback raised StopIteration",
     "digit-limit": f"the exact iterates have passed {MOST_DIGITS:,} digits",
 }
 
@@ -85,11 +87,13 @@ def minimize(
     step_size: Callable[[int], Number] | None = None,
     exact: bool = False,
     trace: bool = False,
+    callback: Callable[[OptimizeResult], object] | None = None,
 ) -> OptimizeResult:
     """Minimise ``objective`` over ``polytope``, by default with line search and from a vertex.
 
-    The result has x, fun, gap, nit, status (converged, max-iter or digit-limit), success and message; with
-    ``trace`` also iterates (from x0) and drop_steps. With ``exact`` every number is a Fraction.
+    The result has x, fun, gap, nit, status (converged, max-iter, stopped or digit-limit), success and
+    message; with ``trace`` also iterates (from x0), step_sizes, support_sizes and drop_steps. With ``exact``
+    every number is a Fraction. ``callback`` gets x, gap and nit at each iterate, and may raise StopIteration.
     """
     if variant not in ALGORITHMS:
         raise InputError(f"there is no reference solver {variant!r}: choose from {', '.join(ALGORITHMS)}")
@@ -108,13 +112,18 @@ def minimize(
             setattr(problem, name, problem.number(given))
     start = _start(Solver(id, variant, step, step_size), polytope, x0, exact)
 
-    iterates, drop_steps, status = [], [], None
+    history, status = History(ALGORITHMS[variant]), None
     for nit, (algorithm, gap) in enumerate(iterate(problem, start, variant, step, step_size)):
         if not exact and not math.isfinite(gap):
             raise InputError(f"the gradient is not finite at iterate {nit}")
         if trace:
-            iterates.append(algorithm.x)
-            drop_steps += [nit - 1] * algorithm.dropped
+            history.note(algorithm)
+        if callback is not None:
+            try:
+                callback(OptimizeResult(x=algorithm.x.copy(), gap=gap, nit=nit))
+            except StopIteration:
+                status = "stopped"
+                break
         if (
             exact
             and gap > tol
@@ -126,7 +135,7 @@ def minimize(
     result = OptimizeResult(x=algorithm.x, fun=objective.value(algorithm.x), gap=gap, nit=nit, status=status)
     result.update(success=status == "converged", message=_MESSAGES[status])
     if trace:
-        result.update(iterates=np.array(iterates), drop_steps=drop_steps)
+        result.update(vars(history), iterates=np.array(history.iterates))
     return result
 
 

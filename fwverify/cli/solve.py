@@ -24,7 +24,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--tol", type=float, help="the gap at which to stop; default: the file's, or 1e-8")
     add("--curvature", metavar="L", help="for short and power-of-two steps; default: computed")
     add("--exact", action="store_true", help="compute in rationals")
-    add("--trace", action="store_true", help="also give the iterates and the drop steps")
+    add(
+        "--trace",
+        action="store_true",
+        help="also give the iterates, step sizes, support sizes and drop steps",
+    )
     add("--json", action="store_true", help="print the result as one JSON document")
 
 
@@ -43,7 +47,9 @@ def run(args: argparse.Namespace) -> int:
         exact=args.exact,
         trace=args.trace,
     )
-    for key in {"x", "fun", "gap", "iterates"} & set(result):
+    for key in {"x", "fun", "gap", "iterates", "step_sizes"} & {
+        key for key in result if result[key] is not None
+    }:
         result[key] = to_json(result[key]) if args.exact else (np.asarray(result[key]) + 0.0).tolist()
     if args.json:
         print(json.dumps({"format": FORMAT, **result}))
