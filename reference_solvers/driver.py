@@ -12,12 +12,15 @@ import numpy as np
 from scipy.optimize import OptimizeResult
 
 from fwverify.errors import InputError
-from fwverify.numbers import Array, Data, Number, fraction
-from fwverify.objectives import Objective
+from fwverify.numbers import Array, Data, Number, fraction, is_exact
+from fwverify.objectives import LeastSquares, Objective, Quadratic
 from fwverify.observe.declaration import STEPS_OF, Solver
 from fwverify.polytopes import Polytope
 from reference_solvers.algorithms import ALGORITHMS, Algorithm
+from reference_solvers.forms import Form, compact_form
 from reference_solvers.history import History
+from reference_solvers.iterates import Iterate
+from reference_solvers.quadratic_iterate import QuadraticIterate
 from reference_solvers.step_rules import RULES
 
 MOST_DIGITS = 20_000  # of a denominator; an exact line search multiplies them at each step
@@ -29,35 +32,53 @@ _MESSAGES = {
 }
 
 
-def iterate(
-    problem: Any, x0: Array, variant: str, step: str, step_size: Callable[[int], Number] | None = None
+def plain_start(problem: Any, x0: Array) -> Iterate:
+    """Needs only the problem's oracles, and runs in either arithmetic."""
+    return Iterate(problem, Form(problem), x0)
+
+
+def fast_start(problem: Oracles, x0: Array) -> Iterate:
+    """In floats, with compact vertices and cached products wherever the problem's data allow them."""
+    quadratic = type(problem.objective) in (Quadratic, LeastSquares)  # a subclass may be another function
+    return (QuadraticIterate if quadratic else Iterate)(problem, compact_form(problem, x0), x0)
+
+
+def run(
+    x: Iterate, variant: str, step: str, step_size: Callable[[int], Number] | None = None
 ) -> Iterator[tuple[Algorithm, Number]]:
-    """The algorithm at each iterate from x0, with the Frank-Wolfe gap there."""
-    rule = RULES[step](problem) if step_size is None else RULES[step](problem, step_size)
-    algorithm = ALGORITHMS[variant](problem, rule, x0)
+    """The algorithm at each iterate, from the start, with the Frank-Wolfe gap there."""
+    problem, lmo = x.problem, x.form.lmo
+    schedule = () if step_size is None else (step_size,)
+    rule = RULES[step](problem, fraction if is_exact(x.point) else float, *schedule)
+    algorithm, tol, max_iter = ALGORITHMS[variant](x, rule), problem.tol, problem.max_iter
     for t in itertools.count():
-        g = problem.grad(algorithm.x)
-        v = problem.lmo(g)
-        gap = g @ (algorithm.x - v)
+        frank_wolfe = x.toward(lmo(x.g))
+        if x.drift and (frank_wolfe.slope <= tol or t >= max_iter):
+            x.jump(x.point)  # the last gap is a certificate, so it rests on no updated gradient
+            frank_wolfe = x.toward(lmo(x.g))
+        gap = frank_wolfe.slope
         yield algorithm, gap
-        if gap <= problem.tol or t >= problem.max_iter:
+        if gap <= tol or t >= max_iter:
             return
-        algorithm.step(g, v)
+        algorithm.step(frank_wolfe)
 
 
-class _Oracles:
+def checked_step(variant: str, step: str | None) -> str:
+    if variant not in ALGORITHMS:
+        raise InputError(f"there is no reference solver {variant!r}: choose from {', '.join(ALGORITHMS)}")
+    if step and step not in STEPS_OF[variant]:
+        raise InputError(f"{variant} has no {step} steps: choose from {', '.join(STEPS_OF[variant])}")
+    return step or STEPS_OF[variant][0]
+
+
+class Oracles:
     """What a solver under test is given, but in the arithmetic of the argument."""
 
     def __init__(
         self, objective: Objective, polytope: Polytope, max_iter: int, tol: float, exact: bool
     ) -> None:
-        self.objective, self.polytope, self.max_iter, self.tol, self.exact = (
-            objective,
-            polytope,
-            max_iter,
-            tol,
-            exact,
-        )
+        self.objective, self.polytope = objective, polytope
+        self.max_iter, self.tol, self.exact = max_iter, tol, exact
         self.f, self.grad, self.line_search = objective.value, objective.grad, objective.line_search
         self.lmo, self.face_lmo, self.max_step = polytope.lmo, polytope.face_lmo, polytope.max_step
 
@@ -95,44 +116,41 @@ def minimize(
     message; with ``trace`` also iterates (from x0), step_sizes, support_sizes and drop_steps. With ``exact``
     every number is a Fraction. ``callback`` gets x, gap and nit at each iterate, and may raise StopIteration.
     """
-    if variant not in ALGORITHMS:
-        raise InputError(f"there is no reference solver {variant!r}: choose from {', '.join(ALGORITHMS)}")
-    step = step or STEPS_OF[variant][0]
-    if step not in STEPS_OF[variant]:
-        raise InputError(f"{variant} has no {step} steps: choose from {', '.join(STEPS_OF[variant])}")
+    step = checked_step(variant, step)
     if not (max_iter >= 0 and tol >= 0):
         raise InputError("max_iter and tol must be 0 or more")
     if objective.n not in (None, polytope.n):
         raise InputError(f"the objective has {objective.n} variables, but the polytope has {polytope.n}")
-    problem = _Oracles(objective, polytope, max_iter, tol, exact)
+    problem = Oracles(objective, polytope, max_iter, tol, exact)
     for name, given in (("curvature", curvature), ("smoothness", smoothness)):
         if given is not None:
             if not Data("minimize", **{name: (given, 0)}).floats[0] > 0:
                 raise InputError(f"{name} must be positive, not {given}")
             setattr(problem, name, problem.number(given))
     start = _start(Solver(id, variant, step, step_size), polytope, x0, exact)
+    x = (plain_start if exact else fast_start)(problem, start)
 
     history, status = History(ALGORITHMS[variant]), None
-    for nit, (algorithm, gap) in enumerate(iterate(problem, start, variant, step, step_size)):
+    for nit, (algorithm, gap) in enumerate(run(x, variant, step, step_size)):
         if not exact and not math.isfinite(gap):
             raise InputError(f"the gradient is not finite at iterate {nit}")
         if trace:
             history.note(algorithm)
         if callback is not None:
             try:
-                callback(OptimizeResult(x=algorithm.x.copy(), gap=gap, nit=nit))
+                callback(OptimizeResult(x=x.point.copy(), gap=gap, nit=nit))
             except StopIteration:
                 status = "stopped"
                 break
         if (
             exact
             and gap > tol
-            and max(x.denominator.bit_length() for x in algorithm.x) * math.log10(2) > MOST_DIGITS
+            and max(entry.denominator.bit_length() for entry in x.point) * math.log10(2) > MOST_DIGITS
         ):
             status = "digit-limit"
             break
     status = status or ("converged" if gap <= tol else "max-iter")
-    result = OptimizeResult(x=algorithm.x, fun=objective.value(algorithm.x), gap=gap, nit=nit, status=status)
+    result = OptimizeResult(x=x.point, fun=objective.value(x.point), gap=gap, nit=nit, status=status)
     result.update(success=status == "converged", message=_MESSAGES[status])
     if trace:
         result.update(vars(history), iterates=np.array(history.iterates))

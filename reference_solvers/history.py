@@ -23,4 +23,4 @@ class History:
         if algorithm.active is not None:
             self.support_sizes = self.support_sizes or []
             self.support_sizes.append(len(algorithm.active.weights))
-        self.iterates.append(algorithm.x.copy())
+        self.iterates.append(algorithm.x.point)

@@ -1,70 +1,68 @@
-"""Step sizes. A rule maps (x, d, slope, largest step) to a step, where slope = -<grad f(x), d> > 0."""
+"""Step sizes. A rule maps (x, d, largest step) to a step, where d has a positive slope -<grad f(x), d>."""
 
 from __future__ import annotations
 
 import itertools
 from collections.abc import Callable
-from fractions import Fraction
 from typing import Any
 
-from fwverify.numbers import Array, Number, is_exact
+from fwverify.errors import InputError
+from fwverify.numbers import Number
+from reference_solvers.directions import Direction
+from reference_solvers.iterates import Iterate
 
-Rule = Callable[[Array, Array, Number, Number], Number]
-
-
-def _in_arithmetic_of(x: Array, value: Number) -> Number:
-    return Fraction(value) if is_exact(x) else float(value)
-
-
-def line_search(problem: Any) -> Rule:
-    return lambda x, d, slope, largest: problem.line_search(x, d, largest)
+Rule = Callable[[Iterate, Direction, Number], Number]
+Arithmetic = Callable[[Any], Number]  # turns a number into the run's kind: a float or a Fraction
 
 
-def short(problem: Any) -> Rule:
-    return lambda x, d, slope, largest: min(slope / problem.curvature, largest)
+def line_search(problem: Any, number: Arithmetic) -> Rule:
+    return lambda x, d, largest: x.line_search(d, largest)
 
 
-def short_euclidean(problem: Any) -> Rule:
-    return lambda x, d, slope, largest: min(slope / (problem.smoothness * (d @ d)), largest)
+def short(problem: Any, number: Arithmetic) -> Rule:
+    return lambda x, d, largest: min(d.slope / problem.curvature, largest)
 
 
-def open_loop(problem: Any, step_size: Callable[[int], Number] = lambda t: Fraction(2, t + 2)) -> Rule:
-    clock = itertools.count()
-    return lambda x, d, slope, largest: min(_in_arithmetic_of(x, step_size(next(clock))), largest)
+def short_euclidean(problem: Any, number: Arithmetic) -> Rule:
+    return lambda x, d, largest: min(d.slope / (problem.smoothness * d.array.dot(d.array)), largest)
 
 
-def adaptive(problem: Any) -> Rule:
-    """Short steps with an estimate of the curvature, doubled until f falls as the estimate promises."""
-    estimate: Number = None
+def open_loop(problem: Any, number: Arithmetic, step_size: Callable[[int], Number] | None = None) -> Rule:
+    clock, two = itertools.count(), number(2)
 
-    def rule(x: Array, d: Array, slope: Number, largest: Number) -> Number:
-        nonlocal estimate
-        estimate = slope if estimate is None else estimate * 3 / 4
-        value = problem.f(x)
-        while True:
-            step = min(slope / estimate, largest)
-            y = x + step * d
-            # Where rounding hides the change in f, a slope that is still half as steep proves the decrease.
-            if (
-                problem.f(y) - value <= -step * slope / 2
-                or -(problem.grad(y) @ d) >= slope / 2
-                or (y == x).all()
-            ):
-                return step
-            estimate = 2 * slope / step
+    def rule(x: Iterate, d: Direction, largest: Number) -> Number:
+        t = next(clock)
+        step = two / (t + 2) if step_size is None else number(step_size(t))
+        if not step >= 0:
+            raise InputError(f"step_size({t}) must be 0 or more, not {step}")
+        return min(step, largest)
 
     return rule
 
 
-def power_of_two(problem: Any) -> Rule:
-    """Algorithm 4: the largest 2^-k that is at most the short step and the step before."""
-    step = Fraction(1)
+def adaptive(problem: Any, number: Arithmetic) -> Rule:
+    """Short steps with an estimate of the curvature, doubled until f falls as the estimate promises."""
+    estimate: Number = None
 
-    def rule(x: Array, d: Array, slope: Number, largest: Number) -> Number:
+    def rule(x: Iterate, d: Direction, largest: Number) -> Number:
+        nonlocal estimate
+        estimate = d.slope if estimate is None else estimate * 3 / 4
+        while not x.falls_enough(d, step := min(d.slope / estimate, largest)):
+            estimate = 2 * d.slope / step
+        return step
+
+    return rule
+
+
+def power_of_two(problem: Any, number: Arithmetic) -> Rule:
+    """Algorithm 4: the largest 2^-k that is at most the short step and the step before."""
+    step = number(1)
+
+    def rule(x: Iterate, d: Direction, largest: Number) -> Number:
         nonlocal step
-        while step > slope / problem.curvature:
+        while step > d.slope / problem.curvature:
             step /= 2
-        return _in_arithmetic_of(x, step)
+        return step
 
     return rule
 

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
 from typing import Any
 
-import numpy as np
-
 from fwverify.errors import InputError, LimitError
-from fwverify.numbers import Array, Number, as_exact, as_float, fraction, is_exact
-from fwverify.polytopes.base import Polytope
+from fwverify.numbers import Array, Number, as_float, fraction, is_exact
+from fwverify.objectives.matrices import is_sparse, norm
+from fwverify.polytopes import L1Ball, Polytope, Simplex
 
 
 class Objective(ABC):
@@ -68,18 +68,30 @@ class Objective(ABC):
         raise InputError(f"a {self.kind} objective cannot be written to a file")
 
 
-def widest(gram: Array, polytope: Polytope) -> Number:
-    """The largest d' gram d over differences d of two vertices; a bound on it where they are too many."""
+def widest(matrix: Any, polytope: Polytope, squared: bool = False) -> Number:
+    """The largest d'Gd over differences d of two vertices; a bound on it where they are too many.
+
+    G is the matrix or, if ``squared``, matrix' matrix.
+    """
     try:
-        vertices = polytope.exact_vertices if is_exact(gram) else polytope.vertices
+        vertices = polytope.exact_vertices if is_exact(matrix) else polytope.vertices
     except LimitError:
-        bound = norm(as_float(gram)) * polytope.diameter**2 * (1 + 2.0**-40)
-        return as_exact(bound).item() if is_exact(gram) else bound
+        bound = _widest_bound(as_float(matrix) if is_exact(matrix) else matrix, polytope, squared)
+        return fraction(bound) if is_exact(matrix) else bound
     vertices = vertices - vertices[0]
-    products = vertices @ gram @ vertices.T
+    if squared and is_sparse(matrix):
+        matrix, squared = matrix.T @ matrix, False  # listed vertices are short, while the rows may be many
+    images = matrix @ vertices.T
+    products = (images.T if squared else vertices) @ images
     squares = products.diagonal()
     return (squares[:, None] + squares - 2 * products).max()
 
 
-def norm(matrix: Array) -> float:
-    return float(np.linalg.norm(matrix, 2))
+def _widest_bound(matrix: Any, polytope: Polytope, squared: bool) -> float:
+    margin, bound = 1 + 2.0**-40, math.inf
+    if isinstance(polytope, L1Ball | Simplex):
+        diagonal = (matrix * matrix).sum(axis=0) if squared else matrix.diagonal()
+        bound = 4 * polytope.radius**2 * float(diagonal.max())
+        if isinstance(polytope, L1Ball):  # two opposite vertices attain it
+            return margin * bound
+    return margin * min(bound, norm(matrix) ** (2 if squared else 1) * polytope.diameter**2)

@@ -4,7 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from fwverify.numbers import Array, Number, fraction, like
+import numpy as np
+
+from fwverify.errors import InputError
+from fwverify.numbers import Array, Number, as_exact, fraction, is_exact
 from fwverify.objectives.base import Objective
 from fwverify.polytopes.base import Polytope
 
@@ -27,7 +30,11 @@ class Callables(Objective):
         return self._f(x)
 
     def grad(self, x: Array) -> Array:
-        return like(x, self._grad(x)).copy()
+        given = self._grad(x)
+        gradient = as_exact(given) if is_exact(x) else np.array(given, dtype=float)
+        if gradient.shape != x.shape:
+            raise InputError(f"grad returned an array of shape {gradient.shape}, not {x.shape}")
+        return gradient
 
     def curvature(self, polytope: Polytope, exact: bool = False) -> Number:
         if self._curvature is None:

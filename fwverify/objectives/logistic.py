@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from fwverify.errors import InputError
-from fwverify.numbers import Array, Data, Number, fraction, is_exact
-from fwverify.objectives.base import Objective, norm, widest
+from fwverify.numbers import Array, Number, fraction, is_exact
+from fwverify.objectives.base import Objective, widest
+from fwverify.objectives.matrices import MatrixData, norm, times
 from fwverify.polytopes.base import Polytope
 
 
@@ -18,12 +19,12 @@ class Logistic(Objective):
     kind = "logistic"
 
     def __init__(self, A: Any, y: Any, c: Any = None, intercept: Any = None) -> None:
-        rows, self.n = Data(self.kind, A=(A, 2)).floats[0].shape
+        rows, self.n = MatrixData(self.kind, A=(A, 2)).floats[0].shape
         c, intercept = (
             np.zeros(self.n) if c is None else c,
             np.zeros(rows) if intercept is None else intercept,
         )
-        self._data = Data(self.kind, A=(A, 2), y=(y, 1), c=(c, 1), intercept=(intercept, 1))
+        self._data = MatrixData(self.kind, A=(A, 2), y=(y, 1), c=(c, 1), intercept=(intercept, 1))
         self.A, self.y, self.c, self.intercept = self._data.floats
         if (len(self.y), len(self.intercept), len(self.c)) != (rows, rows, self.n):
             raise InputError(
@@ -35,7 +36,7 @@ class Logistic(Objective):
     def _margins(self, x: Array) -> Array:
         if is_exact(x):
             raise InputError("the logistic loss is not rational: solve it in floats")
-        return self.y * (self.A @ x + self.intercept)
+        return self.y * (times(self.A, x) + self.intercept)
 
     def value(self, x: Array) -> Number:
         return np.logaddexp(0, -self._margins(x)).sum() + self.c @ x
@@ -44,16 +45,16 @@ class Logistic(Objective):
         return self.c - (self.y * np.exp(-np.logaddexp(0, self._margins(x)))) @ self.A
 
     def curvature(self, polytope: Polytope, exact: bool = False) -> Number:
-        bound = widest(self.A.T @ self.A, polytope) / 4
+        bound = widest(self.A, polytope, squared=True) / 4
         return fraction(bound) if exact else bound
 
     def smoothness(self, polytope: Polytope) -> float:
         return norm(self.A) ** 2 / 4
 
     def term_sizes(self, reach: Array) -> tuple[float, float]:
-        terms = 1 + np.abs(self.A) @ reach + np.abs(self.intercept)
+        terms = 1 + abs(self.A) @ reach + np.abs(self.intercept)
         return float(terms.sum() + np.abs(self.c) @ reach), float(
-            (terms @ np.abs(self.A) + np.abs(self.c)).max()
+            (terms @ abs(self.A) + np.abs(self.c)).max()
         )
 
     def compose(self, matrix: Array, offset: Array) -> Logistic:

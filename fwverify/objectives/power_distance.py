@@ -8,7 +8,8 @@ import numpy as np
 
 from fwverify.errors import InputError, LimitError
 from fwverify.numbers import Array, Data, Number, fraction, is_exact
-from fwverify.objectives.base import Objective, norm, widest
+from fwverify.objectives.base import Objective, widest
+from fwverify.objectives.matrices import norm
 from fwverify.polytopes.base import Polytope
 
 
@@ -58,7 +59,7 @@ class PowerDistance(Objective):
         return (self.power - 1) * float(farthest) ** (self.power - 2)
 
     def curvature(self, polytope: Polytope, exact: bool = False) -> Number:
-        bound = self._steepening(polytope) * widest(self.M.T @ self.M, polytope)
+        bound = self._steepening(polytope) * widest(self.M, polytope, squared=True)
         return fraction(bound) if exact else bound
 
     def smoothness(self, polytope: Polytope) -> float:

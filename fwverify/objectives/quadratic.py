@@ -10,12 +10,22 @@ import numpy as np
 
 from fwverify.errors import InputError
 from fwverify.numbers import Array, Data, Number
-from fwverify.objectives.base import Objective, norm, widest
+from fwverify.objectives.base import Objective, widest
+from fwverify.objectives.matrices import LARGE, MatrixData, is_sparse, negative_eigenvalue, norm, times
 from fwverify.polytopes.base import Polytope
 
 
 class _Parabolic(Objective):
     _data: Data
+    column_batch = 1  # how many columns of Q are worth computing at once
+
+    @abstractmethod
+    def hessian_times(self, d: Array) -> Array:
+        """Qd, in floats."""
+
+    @abstractmethod
+    def hessian_columns(self, axes: list[int]) -> Any:
+        """These columns of Q as the rows of an array, which is in CSR form for sparse data."""
 
     @abstractmethod
     def _bend(self, d: Array) -> Number:
@@ -37,37 +47,46 @@ class Quadratic(_Parabolic):
     kind = "quadratic"
 
     def __init__(self, Q: Any, c: Any, constant: Any = 0) -> None:
-        self._data = Data(self.kind, Q=(Q, 2), c=(c, 1), constant=(constant, 0))
+        self._data = MatrixData(self.kind, Q=(Q, 2), c=(c, 1), constant=(constant, 0))
         self.Q, self.c, self.constant = *self._data.floats[:2], float(self._data.floats[2])
         self.n = len(self.c)
         if self.Q.shape != (self.n, self.n) or self.n == 0:
             raise InputError(f"quadratic: Q has shape {self.Q.shape}, but c has {self.n} entries")
-        rounding = 2.0**-44 * self.n * np.abs(self.Q).max()
-        if np.abs(self.Q - self.Q.T).max() > rounding:
+        rounding = 2.0**-44 * self.n * abs(self.Q).max()
+        if abs(self.Q - self.Q.T).max() > rounding:
             raise InputError("quadratic: Q is not symmetric; (Q + Q') / 2 gives the same function")
-        lowest, self._highest = np.linalg.eigvalsh(self.Q)[[0, -1]].tolist()
-        if lowest < -rounding:
+        if lowest := negative_eigenvalue(self.Q, rounding):
             raise InputError(f"quadratic: f is not convex, since Q has the eigenvalue {lowest:.3g}")
 
     def value(self, x: Array) -> Number:
         Q, c, constant = self._data.like(x)
-        return x @ (Q @ x) / 2 + c @ x + constant.item()
+        return x @ times(Q.T, x) / 2 + c @ x + constant.item()
 
     def grad(self, x: Array) -> Array:
         Q, c, _ = self._data.like(x)
-        return Q @ x + c
+        return times(Q.T, x) + c
 
     def _bend(self, d: Array) -> Number:
-        return d @ (self._data.like(d)[0] @ d)
+        return d @ times(self._data.like(d)[0].T, d)
+
+    def hessian_times(self, d: Array) -> Array:
+        return times(self.Q.T, d)
+
+    def hessian_columns(self, axes: list[int]) -> Any:
+        return self._by_rows[axes]
+
+    @cached_property
+    def _by_rows(self) -> Any:
+        return self.Q.T if getattr(self.Q, "format", "") == "csc" else self.Q
 
     def curvature(self, polytope: Polytope, exact: bool = False) -> Number:
         return widest(self._data.exact[0] if exact else self.Q, polytope)
 
     def smoothness(self, polytope: Polytope) -> float:
-        return self._highest
+        return norm(self.Q)
 
     def term_sizes(self, reach: Array) -> tuple[float, float]:
-        terms = np.abs(self.Q) @ reach + np.abs(self.c)
+        terms = abs(self.Q) @ reach + np.abs(self.c)
         return float(terms @ reach) + abs(self.constant), float(terms.max())
 
     def compose(self, matrix: Array, offset: Array) -> Quadratic:
@@ -80,11 +99,13 @@ class LeastSquares(_Parabolic):
     kind = "least-squares"
 
     def __init__(self, A: Any, b: Any) -> None:
-        self._data = Data(self.kind, A=(A, 2), b=(b, 1))
+        self._data = MatrixData(self.kind, A=(A, 2), b=(b, 1))
         self.A, self.b = self._data.floats
         self.n = self.A.shape[1]
-        if len(self.A) != len(self.b):
-            raise InputError(f"least-squares: A has {len(self.A)} rows, but b has {len(self.b)} entries")
+        if (rows := self.A.shape[0]) != len(self.b):
+            raise InputError(f"least-squares: A has {rows} rows, but b has {len(self.b)} entries")
+        if not is_sparse(self.A) and self.A.size > LARGE:
+            self.column_batch = 24  # reading A costs as much as the arithmetic for many columns
 
     @cached_property
     def Q(self) -> Array:
@@ -95,27 +116,41 @@ class LeastSquares(_Parabolic):
         return -self.b @ self.A
 
     def value(self, x: Array) -> Number:
-        A, b = self._data.like(x)
-        residual = A @ x - b
+        residual = self._image(x) - self._data.like(x)[1]
         return residual @ residual / 2
 
     def grad(self, x: Array) -> Array:
         A, b = self._data.like(x)
-        return (A @ x - b) @ A
+        return (self._image(x) - b) @ A
 
     def _bend(self, d: Array) -> Number:
-        image = self._data.like(d)[0] @ d
+        image = self._image(d)
         return image @ image
 
+    def _image(self, x: Array) -> Array:
+        return times(self._data.like(x)[0], x)
+
+    def hessian_times(self, d: Array) -> Array:
+        return self._image(d) @ self.A
+
+    def hessian_columns(self, axes: list[int]) -> Any:
+        by_columns, by_rows = self._layouts
+        return by_columns[:, axes].T @ by_rows
+
+    @cached_property
+    def _layouts(self) -> tuple[Any, Any]:
+        A: Any = self.A
+        return (A.tocsc(), A.tocsr()) if is_sparse(A) else (A, A)
+
     def curvature(self, polytope: Polytope, exact: bool = False) -> Number:
-        return widest(self._data.exact[0].T @ self._data.exact[0] if exact else self.Q, polytope)
+        return widest(self._data.exact[0] if exact else self.A, polytope, squared=True)
 
     def smoothness(self, polytope: Polytope) -> float:
         return norm(self.A) ** 2
 
     def term_sizes(self, reach: Array) -> tuple[float, float]:
-        terms = np.abs(self.A) @ reach + np.abs(self.b)
-        return float(terms @ terms), float((terms @ np.abs(self.A)).max())
+        terms = abs(self.A) @ reach + np.abs(self.b)
+        return float(terms @ terms), float((terms @ abs(self.A)).max())
 
     def compose(self, matrix: Array, offset: Array) -> LeastSquares:
         return LeastSquares(self.A @ matrix, self.b - self.A @ offset)

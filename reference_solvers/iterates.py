@@ -1,0 +1,66 @@
+"""The iterate: a point, the gradient there, and what f does along the directions that leave it."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from fwverify.numbers import Array, Number, is_exact
+from reference_solvers.directions import Direction
+from reference_solvers.forms import Form
+from reference_solvers.vertices import Vertex
+
+PROBE = 2.0**-20  # the step of a difference of gradients, in floats
+
+
+class Iterate:
+    """Asks the problem for everything. ``point`` is replaced at each step and never written to."""
+
+    drift = 0.0  # a bound on the roundings that g has gathered since it was last computed from the point
+
+    def __init__(self, problem: Any, form: Form, x0: Array) -> None:
+        self.problem, self.form = problem, form
+        self._trial: tuple[Direction | None, Number, Number] = None, None, None  # d, step and f there
+        self.jump(x0)
+
+    def toward(self, v: Vertex) -> Direction:
+        """v - x."""
+        return self.form.direction(self.point, self.g, v, None)
+
+    def away_from(self, a: Vertex) -> Direction:
+        """x - a."""
+        return self.form.direction(self.point, self.g, None, a)
+
+    def between(self, a: Vertex, z: Vertex) -> Direction:
+        """z - a."""
+        return self.form.direction(self.point, self.g, z, a)
+
+    def jump(self, point: Array) -> None:
+        self.point, self.g, self.drift = point, self.problem.grad(point), 0.0
+        self._value: Number = None
+
+    def move(self, d: Direction, step: Number, point: Array) -> None:
+        """To ``point``, which is x + step * d up to rounding."""
+        self.jump(point)
+        if self._trial[0] is d and self._trial[1] == step:
+            self._value = self._trial[2]
+
+    def line_search(self, d: Direction, largest: Number) -> Number:
+        return self.problem.line_search(self.point, d.array, largest)
+
+    def hessian_times(self, d: Direction) -> Array:
+        """By a difference of gradients, which is exact for a quadratic."""
+        probe = 1 if is_exact(self.point) else PROBE
+        return (self.problem.grad(d.point_at(probe)) - self.g) / probe
+
+    def falls_enough(self, d: Direction, step: Number) -> bool:
+        """Whether f falls by half of step * slope."""
+        if self._value is None:
+            self._value = self.problem.f(self.point)
+        y = d.point_at(step)
+        self._trial = d, step, (value := self.problem.f(y))
+        # Where rounding hides the change in f, a slope that is still half as steep proves the decrease.
+        return bool(
+            value - self._value <= -step * d.slope / 2
+            or -d.dot(self.problem.grad(y)) >= d.slope / 2
+            or (y == self.point).all()
+        )
