@@ -19,10 +19,17 @@ from fwverify.theory.constants import (
     extended_curvature,
     simplex_like_constant,
 )
-from fwverify.theory.distances import face_distance, radial_distance, support_distance, vertex_distance
+from fwverify.theory.distances import (
+    face_distance,
+    radial_distance,
+    support_distance,
+    vertex_distance,
+    vertex_distance_bounds,
+)
 from fwverify.theory.facial import inner_facial_distance, outer_facial_distance, pyramidal_width
 from fwverify.theory.gauge import Distance
 from fwverify.theory.lattice import FaceLattice, face_lattice
+from fwverify.theory.promises import Guarantees, Promise, guarantees
 from fwverify.theory.rates import iterations_needed, rate_bound, recurrence_bound
 from fwverify.theory.separation import Separation
 
@@ -30,6 +37,8 @@ __all__ = [
     "Curvature",
     "Distance",
     "FaceLattice",
+    "Guarantees",
+    "Promise",
     "Separation",
     "boundary_distance",
     "curvature",
@@ -38,6 +47,7 @@ __all__ = [
     "face_distance",
     "face_lattice",
     "facial_bound",
+    "guarantees",
     "inner_facial_distance",
     "iterations_needed",
     "outer_facial_distance",
@@ -53,4 +63,5 @@ __all__ = [
     "support_distance",
     "tight_rows",
     "vertex_distance",
+    "vertex_distance_bounds",
 ]

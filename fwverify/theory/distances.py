@@ -12,15 +12,17 @@ from typing import Any
 import numpy as np
 
 from fwverify.errors import InputError, LimitError
-from fwverify.numbers import Array, as_float, is_exact
-from fwverify.polytopes import L1Ball, Polytope, Simplex
+from fwverify.numbers import Array, Number, as_float, is_exact
+from fwverify.polytopes import Box, L1Ball, Polytope, Simplex
 from fwverify.theory import symmetric
+from fwverify.theory.box_distance import BoxDistance
 from fwverify.theory.gauge import Distance, Gauge, zeros_like
 from fwverify.theory.lattice import ROUNDING, face_lattice, points_in
+from fwverify.theory.listing import vertices_of
 from fwverify.theory.supports import minimal_supports
 
 MOST_PROGRAMS = 6000  # for one vertex distance
-MOST_WORK = {False: 10**7, True: 10**5}  # entries of all programs that call on the oracles: float, exact
+MOST_WORK = 10**7  # entries of all programs that call on the oracles for one distance
 
 
 def radial_distance(polytope: Polytope, y: Any, x: Any) -> Distance:
@@ -65,6 +67,20 @@ def vertex_distance(polytope: Polytope, y: Any, x: Any) -> Distance:
         return symmetric.vertex(polytope, targets[0], x)
     if polytope.minimal_face(x).dim == 0:
         return replace(radial_distance(polytope, targets, x), support=x[None])
+    if len(targets) == 1 and isinstance(polytope, Box):
+        return BoxDistance(polytope, targets[0], x).solve(lambda cube, y, x: _enumerated(cube, y[None], x))
+    return _enumerated(polytope, targets, x)
+
+
+def vertex_distance_bounds(polytope: Polytope, y: Any, x: Any) -> tuple[Number, Number]:
+    """A lower and an upper bound that list no supports: at worst the face and the radial distance."""
+    targets, x = _arguments(polytope, y, x)
+    if len(targets) == 1 and isinstance(polytope, Box):
+        return BoxDistance(polytope, targets[0], x).bounds()
+    return face_distance(polytope, targets, x).value, radial_distance(polytope, targets, x).value
+
+
+def _enumerated(polytope: Polytope, targets: Array, x: Array) -> Distance:
     corners = _face_vertices(polytope, x)
     supports, vertices = minimal_supports(corners, x), face_lattice(polytope, is_exact(x)).vertices
     # For a set, add the worst support at the best y so far, until that y is no worse than it promised.
@@ -107,24 +123,26 @@ def _least(
     away: Array,
     away_oracle: Callable[[Array], Array] | None = None,
 ) -> Distance:
-    """Where the vertices cannot be listed, the oracles supply those that the dual asks for."""
+    """Where the vertices cannot be listed, the oracles supply those that the dual asks for, in floats."""
     exact = is_exact(x)
     try:
-        vertices, listed = polytope.exact_vertices if exact else polytope.vertices, True
+        vertices, listed = vertices_of(polytope, exact), True
     except LimitError:
+        if exact:
+            raise
         vertices, listed = np.vstack([targets, away]), False
     work = 0
-    while (work := work + (len(vertices) + len(away)) * len(x)) <= MOST_WORK[exact]:
+    while (work := work + (len(vertices) + len(away)) * len(x)) <= MOST_WORK:
         found, _ = Gauge(vertices, targets, x).solve(away)
         if listed and away_oracle is None:
             return found
         g = found.direction
         v, u = polytope.lmo(-g), away_oracle(g) if away_oracle else away[0]
-        slack = 0 if exact else 1e-11 * np.abs(g) @ polytope.reach
+        slack = 1e-11 * np.abs(g) @ polytope.reach
         if g @ v <= (vertices @ g).max() + slack and g @ u >= (away @ g).min() - slack:
             return found
         vertices, away = np.vstack([vertices, v, u]), np.vstack([away, u])
-        work += MOST_WORK[exact] // 1000  # a round has a cost of its own
+        work += MOST_WORK // 1000  # a round has a cost of its own
     raise LimitError(f"the linear program for this distance is too large, in {len(x)} variables")
 
 

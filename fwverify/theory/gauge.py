@@ -7,10 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fwverify.errors import FwverifyError, InputError
+from fwverify.errors import FwverifyError, InputError, LimitError
 from fwverify.numbers import Array, Number, as_exact, is_exact, like
 from fwverify.theory.linear import minimise
 
+MOST_ENTRIES = {False: 300_000, True: 15_000}  # of one program: in floats, in Fractions
 _PENALTY = 1e6  # on leaving the equations, which only rounding in y - x can make necessary
 
 
@@ -71,6 +72,8 @@ class Gauge:
         vertices, targets = self._local(self._vertices).T, self._local(self._targets).T / self._scale
         (dim, count), column = vertices.shape, 1 + len(self._targets)
         shape = 1 + (dim + 2) * len(aways), column + sum(count + len(away) for away in aways)
+        if shape[0] * shape[1] > (most := MOST_ENTRIES[is_exact(self._x)]):
+            raise LimitError(f"the linear program for this distance has more than {most:,} entries")
         matrix, right, costs = np.zeros(shape, self._x.dtype), np.zeros(shape[0]), np.zeros(shape[1])
         matrix[0, 1:column] = right[0] = costs[0] = 1
         for row, away in zip(range(1, shape[0], dim + 2), aways, strict=True):

@@ -12,6 +12,7 @@ from fwverify.errors import InputError, LimitError
 from fwverify.numbers import Array, as_exact, as_float, is_exact, like
 from fwverify.polytopes import Polytope
 from fwverify.theory.gauge import round_frame
+from fwverify.theory.listing import vertices_of
 
 MOST_FACES = 20_000
 MOST_VERTICES = 128  # of a polytope whose faces are listed
@@ -24,7 +25,7 @@ class FaceLattice:
     """``slacks`` and ``incidence`` have a row for each inequality and a column for each of ``vertices``."""
 
     def __init__(self, polytope: Polytope, exact: bool = False) -> None:
-        self.vertices = polytope.exact_vertices if exact else polytope.vertices
+        self.vertices = vertices_of(polytope, exact)
         _, _, self._D, self._e = polytope.exact_description if exact else polytope.description
         self._zero = np.zeros((len(self._D), 1))
         if exact:

@@ -20,7 +20,8 @@ class Separation:
     """The distance between the hulls of the rows ``face`` and ``other_face``.
 
     ``point`` and ``other`` attain it, and ``direction`` rises by as much from the first hull to the second,
-    per unit of its dual norm. ``squared`` is a Fraction where an exact answer was asked for. A lower bound
+    per unit of its dual norm. The rows are None where they are too many.
+    ``squared`` is a Fraction where an exact answer was asked for. A lower bound
     (``is_bound``) has no certificate, nor has the infinite distance of a polytope that is one point.
     """
 

@@ -52,5 +52,5 @@ def _weights(points: Array) -> Iterator[tuple[Array, Array]]:
     unit = np.eye(size)[None, :, :1]
     while len(simplices := np.fromiter(itertools.islice(entries, _BATCH * size), int).reshape(-1, size)):
         matrices = lifted[simplices].transpose(0, 2, 1)
-        solid = np.abs(np.linalg.det(matrices)) > 1e-13 * count ** ((1 - size) / 2)
+        solid = np.abs(np.linalg.det(matrices)) > 1e-11  # the squares of all of them sum to count
         yield simplices[solid], np.linalg.solve(matrices[solid], unit)[:, :, 0]

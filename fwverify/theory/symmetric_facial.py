@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from fwverify.numbers import Array, as_exact, like
+from fwverify.numbers import Array, as_exact, is_exact, like
 from fwverify.polytopes import Box, L1Ball, Polytope
 from fwverify.theory.gauge import zeros_like
 from fwverify.theory.separation import Separation, between
@@ -42,7 +42,11 @@ def _on_box(box: Polytope, inside: Array, outer: bool, norm: float) -> Separatio
     weights = like(inside, shortest * 1) if outer or norm == 1 else np.abs(edges) ** (-2 if norm == 2 else -1)
     other[axes] += edges * weights / weights.sum()
     direction[axes] = (weights if outer else 1) / edges
-    return between(corner, other, direction, norm, corner[None], other[None] if outer else None)
+    rest = other[None] if outer else None
+    if not outer and len(axes) <= 8:
+        vertices = box.exact_vertices if is_exact(inside) else box.vertices
+        rest = vertices[(vertices != corner).any(axis=1)]
+    return between(corner, other, direction, norm, corner[None], rest)
 
 
 def _on_axes(polytope: Polytope, inside: Array, outer: bool, norm: float) -> Separation:

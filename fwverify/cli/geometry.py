@@ -1,0 +1,181 @@
+"""fwverify geometry"""
+
+from __future__ import annotations
+
+import argparse
+import json
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import asdict
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fwverify import theory
+from fwverify.errors import InputError, LimitError
+from fwverify.numbers import Array, as_exact, as_float, to_json
+from fwverify.observe.registry import reference_minimize
+from fwverify.polytopes import Polytope
+from fwverify.problems.files import load_parts, load_problem, naming
+from fwverify.problems.json_file import FORMAT, parse_number
+from fwverify.report.geometry_plot import check_plottable, plot_geometry
+from fwverify.theory.lattice import points_in
+
+_DISTANCES = {
+    "radial": theory.radial_distance,
+    "vertex": theory.vertex_distance,
+    "face": theory.face_distance,
+}
+_FACIAL = {"inner": theory.inner_facial_distance, "outer": theory.outer_facial_distance}
+_MOST_PRINTED = 2000  # entries of a certificate's list of vertices
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser._negative_number_matcher = re.compile(r"-[\d.]")  # so that --y -1,0 is no unknown option
+    add = parser.add_argument
+    add("problem", metavar="PROBLEM", help="a problem file; it needs only its polytope")
+    add(
+        "--y",
+        action="append",
+        metavar="POINT",
+        help="the target, such as 1/2,0; repeat it for a hull of points",
+    )
+    add("--x", metavar="POINT", help="where the radial, vertex and face distances are measured from")
+    add("--norm", choices=("1", "2", "inf"), default="2", help="of the facial distances; default 2")
+    add("--accuracy", type=float, default=1e-6, metavar="EPS", help="the f - f* to promise; default 1e-6")
+    add("--exact", action="store_true", help="compute the distances in rationals")
+    add("--plot", type=Path, metavar="FILE", help="draw a polytope of two dimensions; needs one --y")
+    add("--json", action="store_true", help="print one JSON document, with the certificates")
+
+
+def run(args: argparse.Namespace) -> int:
+    polytope, objective, _ = load_parts(args.problem)
+    if not 0 < args.accuracy < math.inf:
+        raise InputError(f"--accuracy must be a positive number, not {args.accuracy}")
+    y = None if args.y is None else np.array([_point(polytope, text, "--y", args.exact) for text in args.y])
+    x = None if args.x is None else _point(polytope, args.x, "--x", args.exact)
+    if y is None and x is not None:
+        raise InputError("--x needs --y, the point to which the distances are measured")
+    if args.plot:
+        check_plottable(polytope, args.plot)
+        if y is None or len(y) != 1:
+            raise InputError("--plot needs one --y, the point to which the distances are drawn")
+    facial = {name: find(polytope, y, float(args.norm), args.exact) for name, find in _FACIAL.items()}
+    result: dict[str, Any] = {"format": FORMAT, "n": polytope.n, "dim": polytope.dim, "norm": args.norm}
+    notes: dict[str, Any] = {"bounds": {}, "certificates": {}}
+    for name, measure in _DISTANCES.items() if x is not None else ():
+        try:
+            found = measure(polytope, y, x)
+            result[name], notes["certificates"][name] = _plain(found.value), _certificate(found)
+        except LimitError as error:
+            if name != "vertex":
+                raise
+            low, high = map(_plain, theory.vertex_distance_bounds(polytope, y, x))
+            result[name], notes["bounds"][name] = None, {"lower": low, "upper": high, "reason": str(error)}
+    for name, apart in facial.items():
+        key = f"{name}_facial"
+        result[key], result[f"{key}_squared"] = _plain(_root(apart)), _plain(apart.squared)
+        result[f"{key}_is_bound"], notes["certificates"][key] = apart.is_bound, _certificate(apart)
+    if objective is not None:
+        result |= _constants(args)
+    if args.plot and y is not None:
+        plot_geometry(polytope, y[0], x, facial, args.plot)
+    result |= notes
+    print(json.dumps(result, allow_nan=False) if args.json else "\n".join(_lines(result, args)))
+    return 0
+
+
+def _point(polytope: Polytope, text: str, name: str, exact: bool) -> Array:
+    with naming(name):
+        numbers = as_exact([parse_number(part.strip()) for part in text.strip("()[] ").split(",")])
+    return points_in(polytope, numbers, name, exact)[0]
+
+
+def _constants(args: argparse.Namespace) -> dict[str, Any]:
+    problem = load_problem(args.problem)
+    polytope, objective = problem.polytope, problem.objective
+    tol = 2.0**-48 * objective.term_sizes(polytope.reach)[0]
+    near = reference_minimize()(objective, polytope, "away", "line-search", None, 2000, tol).x
+    found = theory.guarantees(problem, as_float(near), args.accuracy)
+    curvature = theory.extended_curvature(objective, polytope, args.exact)
+    if problem.given_curvature:
+        curvature = theory.Curvature(problem.given_curvature, is_bound=True)
+    return {
+        "curvature": _plain(curvature.value),
+        "curvature_is_bound": curvature.is_bound,
+        "accuracy": args.accuracy,
+        **asdict(found),
+    }
+
+
+def _root(apart: theory.Separation) -> Any:
+    """A Fraction where the exact square has a rational root."""
+    if isinstance(apart.squared, Fraction):
+        root = Fraction(*map(math.isqrt, apart.squared.as_integer_ratio()))
+        if root**2 == apart.squared:
+            return root
+    return apart.value
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.ndarray):
+        return to_json(value) if value.dtype == object else (value + 0.0).tolist()
+    if isinstance(value, Fraction | int):
+        return to_json(value)
+    return float(value) + 0.0 if math.isfinite(value) else None
+
+
+def _certificate(found: theory.Distance | theory.Separation) -> dict[str, Any]:
+    arrays = {name: part for name, part in vars(found).items() if isinstance(part, np.ndarray)}
+    return {
+        name: _plain(part) for name, part in arrays.items() if part.ndim == 1 or part.size <= _MOST_PRINTED
+    }
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, list):
+        return f"({', '.join(map(_text, value[:8]))}{', ...' * (len(value) > 8)})"
+    return f"{value:.10g}" if isinstance(value, float) else str(value)
+
+
+def _lines(result: dict[str, Any], args: argparse.Namespace) -> Iterator[str]:
+    yield f"{'polytope':18}dimension {result['dim']} in R^{result['n']}"
+    for name in (name for name in _DISTANCES if name in result):
+        known = result["bounds"].get(name)
+        text = known and f"between {_text(known['lower'])} and {_text(known['upper'])} ({known['reason']})"
+        yield f"{name + ' distance':18}{text or _text(result[name])}"
+    yield f"facial distances from {'F(y)' if args.y else 'the whole polytope'}, in the l{args.norm} norm"
+    for name in _FACIAL:
+        key = f"{name}_facial"
+        text, pair = _text(result[key]), result["certificates"][key]
+        if result[key] is None:
+            text = "none: the polytope is one point"
+        elif result[f"{key}_is_bound"]:
+            text = f"at least {text} (a bound of Section 4: the faces are too many to list)"
+        else:
+            if args.exact and isinstance(result[key], float):
+                text = f"sqrt({result[f'{key}_squared']}) = {text}"
+            ends = (_text(pair[end] if args.exact else _tidy(pair[end])) for end in ("point", "other"))
+            text += "  from {} to {}".format(*ends)
+        yield f"  {name:16}{text}"
+    if "promises" not in result:
+        return
+    yield f"{'curvature':18}{'at most ' * result['curvature_is_bound']}{_text(result['curvature'])}"
+    if result["theta"]:
+        yield f"{'error bound':18}theta = {result['theta']:.4g}, mu = {result['mu']:.6g} in the l2 norm"
+        yield from (f"  {name:16}mu = {mu:.6g}" for name, mu in result["error_bounds"].items())
+    else:
+        yield f"{'error bound':18}none is certified beyond theta = 0, which always holds"
+    yield f"iterations promised for f - f* <= {result['accuracy']:g}, from {result['gap']:.6g} at x0"
+    for promise in result["promises"]:
+        text = promise["reason"] or f"{promise['iterations']:,} (theta = {promise['theta']:.4g})"
+        yield f"  Theorem {promise['theorem']:8}{promise['variants']:24}{text}"
+
+
+def _tidy(point: list[float]) -> list[float]:
+    """Without the entries of rounding size, which would print as 1e-17."""
+    size = max(map(abs, point))
+    return [entry if abs(entry) > 1e-13 * size else 0.0 for entry in point]
