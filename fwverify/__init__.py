@@ -18,7 +18,7 @@ _EXPORTS = {
     "report.result": "Report",
 }
 _MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in names.split()}
-_SUBPACKAGES = ("strategies",)
+_SUBPACKAGES = ("strategies", "theory")
 __all__ = [*_MODULE_OF, *_SUBPACKAGES]
 
 

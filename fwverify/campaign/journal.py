@@ -39,7 +39,9 @@ class Journal:
             }
             for name, finding in tally.findings.items()
         ]
-        counts = {name: getattr(tally, name) for name in ("batches", "problems", "halted", *_COUNTERS)}
+        counts = {
+            name: getattr(tally, name) for name in ("batches", "problems", "halted", "closest", *_COUNTERS)
+        }
         write_atomically(
             self.path, json.dumps({"format": FORMAT, **self.identity, **counts, "findings": findings})
         )
@@ -50,7 +52,16 @@ class Journal:
         with naming(self.path):
             document = read_json(self.path)
             check_format(document)
-            keys = ("format", *self.identity, "batches", "problems", "halted", *_COUNTERS, "findings")
+            keys = (
+                "format",
+                *self.identity,
+                "batches",
+                "problems",
+                "halted",
+                "closest",
+                *_COUNTERS,
+                "findings",
+            )
             spec = fields(document, "the campaign", keys)
             for key, wanted in self.identity.items():
                 if spec[key] != wanted:
@@ -61,6 +72,7 @@ class Journal:
                 )
                 for name in _COUNTERS:
                     setattr(tally, name, Counter({key: int(amount) for key, amount in spec[name].items()}))
+                tally.closest = {name: float(ratio) for name, ratio in spec["closest"].items()}
                 tally.findings = dict(map(_finding, spec["findings"]))
             except (TypeError, KeyError, AttributeError, ValueError) as error:
                 raise InputError(f"the campaign is damaged: {error}") from None

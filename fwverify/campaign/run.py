@@ -28,7 +28,8 @@ from fwverify.report.artefacts import write_artefacts
 from fwverify.report.result import CheckResult, Failure, Report
 from fwverify.report.words import describe
 
-DEFAULT_EXAMPLES = 600
+DEFAULT_EXAMPLES = 1000
+_BATCHES_AFTER_A_FAILURE = 1  # in a search of the default length, whose user is waiting
 # The first failure is the one that people read; the rest are most often its consequences.
 _SHRINKING_RUNS = (500, 100)
 _OF_LIVE_RUNS = ("completes", "untouched-inputs", "stopping", "affine-invariance")
@@ -38,7 +39,7 @@ def check_solver(
     run: Any,
     seed: int = 0,
     *,
-    examples: int = DEFAULT_EXAMPLES,
+    examples: int | None = None,
     variant: str | None = None,
     step: str | None = None,
     jobs: int = 1,
@@ -52,11 +53,13 @@ def check_solver(
 ) -> Report:
     """Check a solver, or a target as the command line spells it. A failed check raises nothing.
 
+    Unless ``examples`` is given, 1,000 problems are tried, or 100 to 200 past the first failure.
     With a folder as ``cases``, failures are saved there, and those saved before are tried first.
     With a file as ``campaign``, progress is kept there, and the same call goes on from it.
     Ctrl-C ends the search early, with a report that is marked as interrupted.
     """
     solver = load_solver(run, variant, step) if isinstance(run, str) else declared(run, variant, step)
+    patient, examples = examples is not None, DEFAULT_EXAMPLES if examples is None else examples
     if examples < 1 or jobs < 1 or seed < 0 or not timeout > 0:
         raise InputError("examples, jobs and timeout must be positive, and seed 0 or more")
     if unknown := set(solver.expected_failures) - set(CHECKS):
@@ -64,12 +67,20 @@ def check_solver(
     journal = None if campaign is None else Journal(campaign, solver, seed, examples)
     tally, resembles, interrupted = (journal and journal.load()) or Tally(), None, False
     tally.fail_fast = fail_fast
+    failing_batches = 0
+
+    def keep(tally: Tally) -> None:
+        nonlocal failing_batches
+        failing_batches += bool(set(tally.findings) - set(solver.expected_failures))
+        tally.halted |= not patient and failing_batches > _BATCHES_AFTER_A_FAILURE
+        if journal:
+            journal.save(tally)
+
     try:
         with Examiner(solver, timeout) as examiner:
             for saved in _saved_for(solver, cases):
                 if not tally.halted and not tally.batches:
                     tally.note(saved.case, None, *examiner.examine(saved.case))
-        keep = journal.save if journal else lambda tally: None
         search(
             solver,
             tally,
@@ -148,6 +159,7 @@ def _report(solver: Solver, tally: Tally) -> Report:
         result = CheckResult(
             name, "passed", tally.examined[name], expected=solver.expected_failures.get(name)
         )
+        result.closest = tally.closest.get(name)
         if finding := tally.findings.get(name):
             result.status = "failed"
             image = f"; and its image under {finding.case.image[0].name}" if finding.case.image else ""

@@ -24,7 +24,13 @@ from fwverify.observe.declaration import Solver
 from fwverify.strategies.recipe import Recipe, wolfes_problem
 
 BATCH = 100
-_STEERED_TOWARD = ("drop steps", "ties", "face changes")
+_STEERED_TOWARD = (
+    "drop steps",
+    "ties",
+    "face changes",
+    "drops of an older vertex",
+    "drops of the newest vertex",
+)
 
 
 def search_batch(

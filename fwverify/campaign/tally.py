@@ -34,6 +34,7 @@ class Tally:
     channels: Counter[str] = field(default_factory=Counter)
     rulings: Counter[str] = field(default_factory=Counter)
     coverage: Counter[str] = field(default_factory=Counter)
+    closest: dict[str, float] = field(default_factory=dict)
     findings: dict[str, Finding] = field(default_factory=dict)  # the first for each check
     fail_fast: bool = False
     halted: bool = False  # by a hang, which is too costly to meet again, or by failing fast
@@ -46,6 +47,8 @@ class Tally:
             if isinstance(verdict, Violation):
                 self.findings.setdefault(name, Finding(case, verdict, recipe))
                 self.halted |= self.fail_fast
+            elif verdict.closest is not None:
+                self._approach(name, verdict.closest)
         met = Counter(name for name, present in _features(recipe, runs[0]).items() if present)
         for run in runs:
             self.halted |= run.trace.mishap is not None and run.trace.mishap.kind in ("hung", "memory")
@@ -56,6 +59,9 @@ class Tally:
         self.coverage += met
         return met
 
+    def _approach(self, name: str, ratio: float) -> None:
+        self.closest[name] = max(ratio, self.closest.get(name, 0.0))
+
     def add(self, later: Tally) -> None:
         self.problems += later.problems
         self.batches += later.batches
@@ -63,6 +69,8 @@ class Tally:
         self.channels += later.channels
         self.rulings += later.rulings
         self.coverage += later.coverage
+        for name, ratio in later.closest.items():
+            self._approach(name, ratio)
         self.findings = later.findings | self.findings
         self.halted |= later.halted
 

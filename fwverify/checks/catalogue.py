@@ -6,7 +6,17 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from fwverify.checks import allowed_step, certificate, conduct, counts, descent, feasible, invariance, wolfe
+from fwverify.checks import (
+    allowed_step,
+    certificate,
+    conduct,
+    counts,
+    descent,
+    feasible,
+    invariance,
+    rate,
+    wolfe,
+)
 from fwverify.checks.evidence import Evidence
 from fwverify.checks.registry import Examined
 from fwverify.report.result import Violation
@@ -27,6 +37,8 @@ CHECKS = {
         counts.support_grows_by_at_most_one,
         counts.a_drop_step_shrinks_the_support_or_the_face,
         invariance.iterates_follow_the_map,
+        rate.run_meets_its_theorem,
+        rate.directions_obey_the_scaling_lemma,
         wolfe.wolfes_bound_holds_or_is_escaped,
     )
 }

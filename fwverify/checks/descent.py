@@ -42,9 +42,6 @@ def each_step_gains_what_curvature_promises(run: Evidence) -> Findings:
 
     This holds for both rules at every step; the paper's full-step bound s/2 does not for line search.
     """
-    curvature = run.problem.curvature
-    if run.solver.step == "short-euclidean":
-        curvature = max(curvature, run.problem.smoothness * run.rounding.diameter**2)
     for t, step in enumerate(run.steps):
         if run.converged[t]:
             continue
@@ -57,7 +54,7 @@ def each_step_gains_what_curvature_promises(run: Evidence) -> Findings:
             options = [(run.gaps[t] - run.rounding.of_gap, 1.0)]
         if not options:
             continue
-        promised = min(_promise(slope, largest, curvature) for slope, largest in options)
+        promised = min(_promise(slope, largest, run.curvature) for slope, largest in options)
         slack = 2 * run.value_errors[t + 1]
         if run.solver.step == "line-search":
             slack += run.rounding.of_search(max(slope * max(1.0, largest) for slope, largest in options))

@@ -66,6 +66,13 @@ class Evidence:
         return self.values - self.problem.optimum.value
 
     @property
+    def curvature(self) -> float:
+        """The constant for which the declared rule gains as much as a short step."""
+        if self.solver.step == "short-euclidean":
+            return max(self.problem.curvature, self.problem.smoothness * self.rounding.diameter**2)
+        return self.problem.curvature
+
+    @property
     def tol(self) -> float:
         return max(self.problem.tol, self.solver.tol or 0.0)
 

@@ -10,8 +10,11 @@ from fwverify.observe.declaration import Solver
 from fwverify.report.result import Violation
 
 
+@dataclass(frozen=True)
 class Examined:
     """Yielded when the premise held. A check that yields nothing has examined nothing, and is skipped."""
+
+    closest: float | None = None  # observed / bound, for a check against a bound
 
 
 Findings = Iterator[Violation | Examined]
@@ -30,7 +33,8 @@ class Check:
             if isinstance(finding, Violation):
                 seen = [] if finding.step is None else run.trace.iterates[: finding.step + 2].tolist()
                 return replace(finding, path=tuple(map(tuple, seen)) if len(seen) > 1 and run.finite else ())
-            outcome = finding
+            if outcome is None or (finding.closest or 0) > (outcome.closest or 0):
+                outcome = finding
         return outcome
 
 

@@ -65,6 +65,7 @@ class Step:
         return bool(self.fits) and all(
             fit.move.largest_error < fit.move.largest < 1 - fit.move.largest_error
             and fit.at_largest
+            and not (fit.after and fit.after.missed_a_drop)
             and fit.size.nominal in (None, fit.move.largest)
             for fit in self.fits
         )

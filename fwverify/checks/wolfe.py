@@ -84,8 +84,7 @@ def _converges_linearly(run: Evidence, mu: float) -> Findings:
     problem, steps = run.problem, run.exact_steps
     if problem.max_iter < LONG_RUN or not run.trace.complete or not run.starts_at_vertex:
         return
-    curvature = max(problem.curvature, problem.smoothness * run.rounding.diameter**2)
-    share = min(mu * 2 * run.rounding.diameter**2 / problem.n / (8 * curvature), 0.5)
+    share = min(mu * 2 * run.rounding.diameter**2 / problem.n / (8 * run.curvature), 0.5)
     good = -(-steps // 2)
     if run.solver.variant == "pairwise":
         good = min(good, steps - sum(step.is_drop for step in run.steps[:steps]))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import dataclasses
+import os
 import time
 
 from rich.console import Console
@@ -14,6 +15,7 @@ from fwverify.cli import output
 from fwverify.errors import InputError
 from fwverify.observe.declaration import STEPS, VARIANTS
 from fwverify.observe.registry import COMMAND_PREFIX, load_solver
+from fwverify.observe.sandbox import FORK
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -31,11 +33,16 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add(
         "--examples",
         type=int,
-        default=DEFAULT_EXAMPLES,
         metavar="N",
-        help="problems to try (default %(default)s)",
+        help=f"problems to try (default {DEFAULT_EXAMPLES}, fewer after a failure)",
     )
-    add("--jobs", type=int, default=1, metavar="N", help="worker processes (default 1)")
+    add(
+        "--jobs",
+        type=int,
+        default=min(os.cpu_count() or 1, 4) if FORK else 1,
+        metavar="N",
+        help="worker processes (default %(default)s)",
+    )
     add(
         "--cases",
         default=".fwverify/cases",
@@ -62,18 +69,18 @@ def run(args: argparse.Namespace) -> int:
     expected = {name: reason for name, _, reason in (entry.partition("=") for entry in args.expect_failure)}
     if not all(expected.values()):
         raise InputError("--expect-failure takes CHECK=REASON")
-    console, shown = Console(stderr=True), 0.0
+    console, shown, total = Console(stderr=True), 0.0, args.examples or DEFAULT_EXAMPLES
     columns = TextColumn("{task.description}"), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
     # No refresh thread: the solver runs in a forked child, which must not inherit a held lock.
     bar = Progress(
         *columns, console=console, auto_refresh=False, transient=True, disable=not console.is_terminal
     )
-    task = bar.add_task("checking", total=args.examples)
+    task = bar.add_task("checking", total=total)
 
     def progress(stage: str, problems: int) -> None:
         nonlocal shown
         if stage != "checking" or time.monotonic() - shown > 0.1:
-            bar.update(task, description=stage, completed=min(problems, args.examples), refresh=True)
+            bar.update(task, description=stage, completed=min(problems, total), refresh=True)
             shown = time.monotonic()
 
     with output.stdout_reserved():

@@ -14,6 +14,8 @@ from fwverify.errors import InputError
 from fwverify.numbers import Array
 from fwverify.problems.json_file import parse_number
 
+_NUMERIC = re.compile(r"[-+]?([\d.,][-+\d.,/edED]*|(?i:nan|inf|infinity))")
+
 
 class Table(NamedTuple):
     values: Array
@@ -33,7 +35,7 @@ def read_table(text: str) -> Table:
     """Rows above the numbers are titles, the last of them perhaps a header. Cells are Fractions."""
     text = unicodedata.normalize("NFKC", text).replace("\u2212", "-").replace("\u200b", "")
     lines = [(i, line) for i, line in enumerate(text.splitlines(), 1) if line.strip(' \t,;|"')]
-    body = [(i, line) for i, line in lines if not line.lstrip().startswith(("#", "%"))]
+    body = [(i, line) for i, line in lines if not line.lstrip().startswith(("#", "%", "```"))]
     if not body:
         raise InputError("the file holds no numbers")
     last = body[-1][1].strip()
@@ -47,6 +49,12 @@ def read_table(text: str) -> Table:
         raise InputError("the file holds no rows of numbers")
     names = rows[first - 1][1] if first else []
     names = ["", *names] if len(names) == width - 1 > 0 else names  # R leaves the row names' column unnamed
+    if len(names) > width and delimiter is not None:
+        raise InputError(f"the header names {len(names)} columns, but line {rows[-1][0]} has {width} values")
+    header = [name.lower() for name in names] if len(names) == width else []
+    # A named column of words throughout, such as the kind of each step, is a note.
+    columns = zip(*(cells for _, cells in rows[first:]), strict=False)
+    notes = {j for j, column in enumerate(columns) if header and not any(map(_NUMERIC.fullmatch, column))}
     values = []
     for i, cells in rows[first:]:
         if len(cells) != len(rows[first][1]):
@@ -54,10 +62,12 @@ def read_table(text: str) -> Table:
                 f"line {i} has {len(cells)} values, but line {rows[first][0]} has {len(rows[first][1])}"
             )
         try:
-            values.append([parse_number(_plain(cell)) for cell in cells])
+            values.append([parse_number(_plain(cell)) for j, cell in enumerate(cells) if j not in notes])
         except InputError as error:
             raise InputError(f"line {i}: {error}") from None
-    return Table(np.array(values, dtype=object), tuple(map(str.lower, names)) if len(names) == width else ())
+    return Table(
+        np.array(values, dtype=object), tuple(name for j, name in enumerate(header) if j not in notes)
+    )
 
 
 def _cells(line: str, delimiter: str | None) -> list[str]:
@@ -81,12 +91,5 @@ def _plain(cell: str) -> str:
 
 
 def _is_data(cells: list[str]) -> bool:
-    numeric = [
-        bool(re.fullmatch(r"[-+]?([\d.,][-+\d.,/edED]*|(?i:nan|inf|infinity))", cell)) for cell in cells
-    ]
-    return (
-        bool(cells)
-        and bool(cells[0])
-        and (numeric[0] or 2 * sum(numeric) > len(cells))
-        and 2 * sum(numeric) >= len(cells)
-    )
+    numeric = [bool(_NUMERIC.fullmatch(cell)) for cell in cells]
+    return bool(cells and cells[0]) and 2 * sum(numeric) + numeric[0] > len(cells)

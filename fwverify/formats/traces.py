@@ -74,6 +74,8 @@ def _points(table: Table, polytope: Polytope) -> Array:
     named = sorted((int(match[1]), column) for column, match in enumerate(matches) if match)
     if len(named) == n:
         return values[:, [column for _, column in named]]
+    if named:
+        raise InputError(f"its header names {len(named)} coordinates, but the problem has {n}")
     # pandas writes 0, 1, 2, ... as its header.
     if (
         len(values) > 1

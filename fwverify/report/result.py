@@ -43,6 +43,7 @@ class CheckResult:
     reason: str = ""  # why it was skipped, and what would enable it
     failure: Failure | None = None
     expected: str | None = None  # the reason given for an expected failure
+    closest: float | None = None  # the largest observed / bound
 
     @property
     def ok(self) -> bool:
@@ -50,7 +51,11 @@ class CheckResult:
 
     def to_json(self) -> dict[str, Any]:
         document: dict[str, Any] = {"name": self.name, "status": self.status, "problems": self.problems}
-        details: dict[str, Any] = {"reason": self.reason, "expected_failure": self.expected}
+        details: dict[str, Any] = {
+            "reason": self.reason,
+            "expected_failure": self.expected,
+            "closest": self.closest,
+        }
         if failure := self.failure:
             violation = failure.violation
             document["case"] = failure.path

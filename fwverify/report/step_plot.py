@@ -11,23 +11,27 @@ import numpy as np
 from fwverify.problems.problem import Problem
 from fwverify.report.result import Violation
 
-_BLUE, _GREEN, _RED = "#0072B2", "#009E73", "#D55E00"  # from Okabe and Ito's colour-blind-safe palette
-
 
 def plot_step(problem: Problem, violation: Violation, file: Path) -> None:
     from matplotlib.figure import Figure
 
+    from fwverify.report.plot_style import PALETTE
+
+    blue, red, green = PALETTE[:3]
     figure = Figure(figsize=(6, 5.5), layout="constrained")
     axes: Any = figure.add_subplot(projection="3d" if problem.n == 3 else None)
+    if problem.n == 3:
+        axes.view_init(elev=25, azim=30)  # facing the simplex
+        axes.grid(False)
     polytope, path = problem.polytope, np.array(violation.path)
     for u, v in itertools.combinations(polytope.vertices, 2):
         if polytope.minimal_face((u + v) / 2).dim == 1:
             axes.plot(*np.transpose([u, v]), color="0.75")
-    axes.plot(*path[:-1].T, "o-", color=_BLUE, markersize=4, label="iterates so far")
+    axes.plot(*path[:-1].T, "o-", color=blue, markersize=4, label="iterates so far")
     for i, target in enumerate(violation.targets):
         label = None if i else "allowed"
-        axes.plot(*np.transpose([path[-2], target]), "s--", color=_GREEN, markevery=[1], label=label)
-    axes.plot(*path[-2:].T, "X-", color=_RED, markevery=[1], markersize=9, label="observed")
+        axes.plot(*np.transpose([path[-2], target]), "s--", color=green, markevery=[1], label=label)
+    axes.plot(*path[-2:].T, "X-", color=red, markevery=[1], markersize=9, label="observed")
     if problem.optimum:
         axes.plot(*problem.optimum.x[:, None], "k*", markersize=10, label="optimum")
     axes.set(

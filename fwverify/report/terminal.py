@@ -20,7 +20,8 @@ def printable(text: str) -> str:
 
 
 def render(report: Report) -> Text:
-    text = Text(printable(f"{report.solver}: {report.variant} with {report.step} steps\n\n"), "")
+    claim = f": {report.variant} with {report.step} steps" if report.variant else ""
+    text = Text(printable(f"{report.solver}{claim}\n\n"), "")
     for check in report.checks:
         text.append(f"  {check.status:8}", _STYLES[check.status])
         text.append(printable(f"{check.name:19}{_remark(check)}".rstrip() + "\n"))
@@ -65,7 +66,8 @@ def _remark(check: CheckResult) -> str:
         return check.reason
     if check.expected is not None:
         return f"{'as expected' if check.failure else 'UNEXPECTEDLY; expected to fail'}: {check.expected}"
-    return "" if check.failure else count(check.problems, "problem")
+    closest = "" if check.closest is None else f", reaching {check.closest:.3g} of the bound"
+    return "" if check.failure else count(check.problems, "problem") + closest
 
 
 def _row(label: str, value: str | None, wrap: bool = False) -> str:

@@ -69,7 +69,7 @@ def options_for(solver: Solver) -> dict[str, Sequence[Any]]:
         raise InputError("no generated polytope fits the solver's variant, families and fixed start")
     common = [kind for kind in families if kind in ("simplex", "l1-ball", "box", "hull")]
     objectives = [kind for kind in OBJECTIVES if kind in (solver.objectives or OBJECTIVES)]
-    return {"family": families + 2 * common, "objective": [objectives[0], *objectives], **_OPTIONS}
+    return {"family": families + 3 * common, "objective": [objectives[0], *objectives], **_OPTIONS}
 
 
 def wolfes_problem(recipe: Recipe, solver: Solver) -> Recipe:

@@ -55,6 +55,12 @@ def keeps_dropped(problem, vertices, weights):
     return list(seen), np.full(len(seen), 1 / len(seen))
 
 
+def wanders(problem):
+    vertices, lmo = problem.polytope.vertices, lambda g: vertices[np.argsort(vertices @ g)[1]]
+    problem.lmo = lmo  # the second best vertex
+    return vanilla()(problem)
+
+
 def euclidean(problem, x, d):
     return min(1.0, -problem.grad(x) @ d / (problem.smoothness * d @ d)) if d.any() else 0.0
 
@@ -82,6 +88,8 @@ WRONG = {
     "support-size": ("away", "line-search", misreported(plugin.away(), spread_over_all_vertices)),
     "drop-steps": ("away", "line-search", misreported(plugin.away(), keeps_dropped)),
     "affine-invariance": ("vanilla", "short", vanilla(euclidean)),
+    "rate": ("vanilla", "line-search", timid),
+    "scaling": ("vanilla", "open-loop", wanders),
     "wolfe": ("vanilla", "line-search", plugin.away().function),
 }
 

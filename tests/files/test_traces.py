@@ -57,7 +57,7 @@ WRITERS = {
         .encode("utf-16")
     ),
     "named.csv": lambda path, x: path.write_text(
-        "\ufefft,f,x1,x2,x3,x4,x5\n" + lines(x, ",", "{},7,"), "utf-8"
+        "\ufefft,f,kind,x1,x2,x3,x4,x5\n" + lines(x, ",", "{},7,away,"), "utf-8"
     ),
     "pandas.csv": lambda path, x: path.write_text(",0,1,2,3,4\n" + lines(x, ",", "{},")),
     "run.json": lambda path, x: path.write_text(json.dumps({"iterates": x.tolist(), "fun": 1})),
@@ -81,6 +81,7 @@ def test_every_form_reads_as_the_clean_one(tmp_path, name):
     ("text", "words"),
     [
         ("", "no numbers"),
+        ("t,x1,x2,x3,x4\n0,1,0,0,0\n1,0,1,0,0\n", "names 4 coordinates"),
         ("1,0,0,0,0\n", "no step"),
         ("1,0,0,0,0\n1,0\n", "line 2 has 2"),
         ("1,0,0,0,0\n0,NaN,0,0,0\n", "line 2"),

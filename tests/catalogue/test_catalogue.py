@@ -1,0 +1,16 @@
+import pytest
+
+import fwverify
+from tests.catalogue import FAULTY, RIGHT
+
+
+@pytest.mark.parametrize("name", FAULTY)
+def test_the_fault_is_caught(name):
+    assert not fwverify.check_solver(FAULTY[name], shrink=False, fail_fast=True).ok
+
+
+@pytest.mark.parametrize("name", RIGHT)
+def test_the_right_solver_passes(name):
+    report = fwverify.check_solver(RIGHT[name], examples=40, shrink=False)
+    assert report.ok, str(report)
+    assert report["allowed-step"].status == "passed"
