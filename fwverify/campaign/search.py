@@ -24,12 +24,14 @@ from fwverify.observe.declaration import Solver
 from fwverify.strategies.recipe import Recipe, wolfes_problem
 
 BATCH = 100
-_STEERED_TOWARD = (
+# Each batch is steered toward one of these in turn.
+_SITUATIONS = (
     "drop steps",
-    "ties",
-    "face changes",
-    "drops of an older vertex",
+    "tiny weights",
     "drops of the newest vertex",
+    "supports above n + 1",
+    "drops of an older vertex",
+    "ties",
 )
 
 
@@ -68,7 +70,7 @@ def search_batch(
         case = case_of(recipe, solver)
         runs, found = examiner.examine(case, confirm=[name for name in CHECKS if name not in tally.findings])
         met = tally.note(case, recipe, runs, found)
-        hypothesis.target(sum(min(met[situation], 3) for situation in _STEERED_TOWARD))
+        hypothesis.target(min(met[_SITUATIONS[number % len(_SITUATIONS)]], 5) + min(met["face changes"], 5))
         tick()
 
     with Examiner(solver, timeout) as examiner, threadpool_limits(1):

@@ -75,6 +75,10 @@ def _point(polytope: Polytope, place: str, grid: int, rng: Rng) -> Array:
     order = rng.permutation(len(vertices))
     if place == "vertex" or len(vertices) == 1:
         return vertices[order[0]]
+    if place == "near-vertex":
+        return vertices[order[0]] + _TINY_WEIGHT * (
+            _point(polytope, "interior", grid, rng) - vertices[order[0]]
+        )
     chosen = order
     if place != "interior":
         # Tighten the facets at one vertex, in a random order, while more than that vertex remains.

@@ -42,7 +42,7 @@ _OPTIONS: dict[str, Sequence[Any]] = {
     "shape": SHAPES,
     "max_iter": (0, 1, 2, 4, 8, 12, 12, 12, 20, 20, 20, 30, 30, 50),
     "matrix": ("identity", "identity", "diagonal", "dense", "dense", "dense", "singular", "zero"),
-    "optimum": ("face", "face", "face", "edge", "interior", "interior", "vertex", "near-face"),
+    "optimum": ("face", "face", "face", "edge", "interior", "interior", "vertex", "near-face", "near-vertex"),
     "pull": ("zero", "zero", "strict", "strict", "weak", "far", "positive"),
     "start": ("vertex",) * 5 + ("worst", "face", "interior", "near-face", "optimum"),
     "power": (4, 3, 2),
