@@ -1,0 +1,63 @@
+"""A solver of your own on an asv dashboard."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from typing import ClassVar
+
+from fwverify.bench import suite
+from fwverify.bench.compare import load_target
+from fwverify.bench.measure import measure, posed_for
+from fwverify.bench.meters import BareProblem
+
+
+class SolverBenchmarks(ABC):
+    """Subclass this in an asv suite and set ``target``: each benchmark is the cost of reaching ``accuracy``.
+
+    A problem outside the solver's limits is skipped. One on which it stalls or fails is a failed benchmark.
+    """
+
+    accuracy = 1e-4
+    size = "small"
+    seed = 0
+    params: ClassVar = list(suite.PROBLEMS)
+    param_names: ClassVar = ["problem"]
+    # Each sample has a fresh problem, in case the solver caches in it; finding the cap again would be slow.
+    number, warmup_time = 1, 0
+
+    @property
+    @abstractmethod
+    def target(self) -> str:
+        """The solver, as ``fwverify bench`` spells it."""
+
+    def setup(self, name: str) -> None:
+        problem = suite.build(name, self.size, self.seed)
+        if getattr(self, "_measured", None) != name:
+            self._solver = load_target(self.target)
+            result = measure(self._solver, name, problem, suite.SIZES[self.size].timeout, 0, [self.accuracy])
+            if result.status != "solved":
+                # NotImplementedError is how a benchmark tells asv to skip it.
+                error = NotImplementedError if result.status == "skipped" else RuntimeError
+                raise error(f"{self.target} {result.status} on {name}: {result.reason}")
+            self._measured, self._milestone = name, result.reached[0]
+        problem = posed_for(self._solver, problem, self.accuracy)
+        self._problem = BareProblem(problem, self._solver.dtype, self._milestone.max_iter)
+
+    def time_solve(self, name: str) -> None:
+        self._solver(self._problem)
+
+    def peakmem_solve(self, name: str) -> None:
+        self._solver(self._problem)
+
+    def track_iterations(self, name: str) -> float:
+        return self._count("iterations")
+
+    def track_oracle_calls(self, name: str) -> float:
+        return self._count("oracle_calls")
+
+    def track_gradient_calls(self, name: str) -> float:
+        return self._count("gradient_calls")
+
+    def _count(self, name: str) -> float:
+        count = getattr(self._milestone, name)
+        return float("nan") if count is None else count  # asv shows NaN as n/a

@@ -1,0 +1,87 @@
+"""One run of a solver with a given cap: counted, timed or weighed. These run inside the sandbox."""
+
+from __future__ import annotations
+
+import copy
+import random
+import time
+import tracemalloc
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fwverify.bench.meters import BareProblem, Judge, MeteredProblem, Sample
+from fwverify.numbers import Array
+from fwverify.observe.declaration import Solver
+from fwverify.observe.trace import Channel
+from fwverify.observe.watch import BadResult, as_point
+from fwverify.problems.problem import Problem
+
+
+class Counted(NamedTuple):
+    samples: list[Sample]  # from x0 to the answer; only those two where the channel is CAPS
+    channel: Channel
+    calls: dict[str, int]
+
+    @property
+    def error(self) -> float:
+        return self.samples[-1].error
+
+
+def counted(solver: Solver, problem: Problem, cap: int, judge: Judge) -> Counted:
+    meter = MeteredProblem(problem, solver.dtype, cap, judge)
+    start = meter.sample(meter.x0.astype(float))
+    returned = [meter.sample(x) for x in _points(solver(meter), meter)]
+    if meter.recorded:
+        channel, samples = Channel.RECORDS, meter.recorded
+    elif len(returned) > 1:
+        channel, samples = Channel.LIST, returned
+    elif 0 < len(meter.at_oracle) <= cap + 2:  # any more, and some of them are no iterates
+        channel, samples = Channel.CALLS, meter.at_oracle
+    else:
+        return Counted([start, returned[-1]], Channel.CAPS, meter.calls)
+    before = [start] * (samples[0].error != start.error)
+    after = returned[-1:] * (samples[-1].error != returned[-1].error)
+    return Counted(before + samples + after, channel, meter.calls)
+
+
+def timed(solver: Solver, problem: Problem, cap: int, judge: Judge) -> tuple[float, float]:
+    """Seconds, and the error of the answer."""
+    bare = BareProblem(problem, solver.dtype, cap)
+    started = time.perf_counter()
+    result = solver(bare)
+    seconds = time.perf_counter() - started
+    return seconds, judge(_points(result, bare)[-1]).error
+
+
+def weighed(solver: Solver, problem: Problem, cap: int, judge: Judge) -> int:
+    """The most bytes that Python and NumPy held for the run, beyond the problem's data."""
+    bare = BareProblem(problem, solver.dtype, cap)
+    tracemalloc.start()
+    try:
+        solver(bare)
+        return tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+
+
+def perform(solver: Solver, run: Any, problem: Problem, cap: int) -> Any:
+    """``run`` is one of the three above. Whatever the solver raises comes back as BadResult."""
+    random.seed(0)
+    np.random.seed(0)
+    try:
+        return run(solver, problem, cap, Judge(copy.deepcopy(problem), solver.dtype))
+    except BadResult:
+        raise
+    except BaseException as error:
+        raise BadResult(f"raised {type(error).__name__}: {error}") from None
+
+
+def _points(result: Any, problem: BareProblem | MeteredProblem) -> list[Array]:
+    result = result.get("x", result) if isinstance(result, Mapping) else getattr(result, "x", result)
+    several = isinstance(result, list | tuple | np.ndarray) and all(map(np.ndim, result))
+    rows = list(result) if several else [] if result is None else [result]
+    if not rows and problem.last is None:
+        raise BadResult("returned nothing and recorded nothing")
+    return [as_point(row, problem.n, "the returned point") for row in rows or [problem.last]]
