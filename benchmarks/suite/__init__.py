@@ -1,0 +1,1 @@
+"""What asv runs. Today's suite measures every commit, so it uses the public interface only."""
