@@ -169,6 +169,15 @@ def test_the_closed_forms_agree_with_enumeration(polytope, norm):
         assert find(polytope, face, norm, True).value == pytest.approx(find(hull, face, norm).value)
 
 
+@examples(60)
+@given(scenes(kinds=("simplex", "box", "l1-ball")))
+def test_the_distances_in_closed_form_agree_with_enumeration(scene):
+    polytope, y, x = scene[0], as_float(scene[1]), as_float(scene[2])
+    disguised = AffineImage(polytope, np.eye(polytope.n))
+    for distance in DISTANCES.values():
+        assert distance(polytope, y, x).value == pytest.approx(distance(disguised, y, x).value, abs=1e-11)
+
+
 @examples(40)
 @given(scenes(points=6), seeds, st.sampled_from([2, 3, 4]))
 def test_each_certified_constant_meets_the_definition_of_its_error_bound(scene, rng, power):

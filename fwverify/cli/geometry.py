@@ -63,9 +63,14 @@ def run(args: argparse.Namespace) -> int:
         check_plottable(polytope, args.plot)
         if y is None or len(y) != 1:
             raise InputError("--plot needs one --y, the point to which the distances are drawn")
-    facial = {name: find(polytope, y, float(args.norm), args.exact) for name, find in _FACIAL.items()}
     result: dict[str, Any] = {"format": FORMAT, "n": polytope.n, "dim": polytope.dim, "norm": args.norm}
     notes: dict[str, Any] = {"bounds": {}, "certificates": {}}
+    try:
+        facial = {name: find(polytope, y, float(args.norm), args.exact) for name, find in _FACIAL.items()}
+    except LimitError as error:
+        if x is None and objective is None:
+            raise LimitError(f"no facial distance, nor a bound on one: {error}") from None
+        facial = dict.fromkeys(_FACIAL, theory.Separation(0.0, is_bound=True))  # the rest is still of use
     for name, measure in _DISTANCES.items() if x is not None else ():
         try:
             found = measure(polytope, y, x)
@@ -73,8 +78,10 @@ def run(args: argparse.Namespace) -> int:
         except LimitError as error:
             if name != "vertex":
                 raise
-            low, high = map(_plain, theory.vertex_distance_bounds(polytope, y, x))
-            result[name], notes["bounds"][name] = None, {"lower": low, "upper": high, "reason": str(error)}
+            low, high = theory.vertex_distance_bounds(polytope, y, x)
+            result[name] = _plain(high) if high - low <= (0 if args.exact else 1e-12 * high) else None
+            if result[name] is None:
+                notes["bounds"][name] = {"lower": _plain(low), "upper": _plain(high), "reason": str(error)}
     for name, apart in facial.items():
         key = f"{name}_facial"
         result[key], result[f"{key}_squared"] = _plain(_root(apart)), _plain(apart.squared)
@@ -154,7 +161,8 @@ def _lines(result: dict[str, Any], args: argparse.Namespace) -> Iterator[str]:
         if result[key] is None:
             text = "none: the polytope is one point"
         elif result[f"{key}_is_bound"]:
-            text = f"at least {text} (a bound of Section 4: the faces are too many to list)"
+            source = "a bound of Section 4: the faces" if result[key] else "nothing is known: the vertices"
+            text = f"at least {text} ({source} are too many to list)"
         else:
             if args.exact and isinstance(result[key], float):
                 text = f"sqrt({result[f'{key}_squared']}) = {text}"

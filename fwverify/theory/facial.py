@@ -77,6 +77,9 @@ class _Search:
         """A face is no nearer to another face than to the hull of all other vertices."""
         faces = self._lattice.faces()[-2::-1]  # proper, and the largest first: each rules out its own faces
         own = np.flatnonzero(~faces[:, ~within].any(axis=1))
+        if within.all():  # the dimensions of some nearest pair sum to less than the polytope's
+            dim = self._lattice.dim(within)
+            own = np.array([i for i in own if 2 * self._lattice.dim(faces[i]) < dim])
         clear = {i: self._heights(faces[i], ~faces[i], 0.0)[1] for i in own}
         floor = {i: clear[i][~faces[i]].min() for i in own}
         waiting = np.ones(len(faces), dtype=bool)

@@ -73,8 +73,8 @@ def separate(first: Array, second: Array, norm: float, enough: float = math.inf)
     except (RuntimeError, np.linalg.LinAlgError):
         return separate_exactly(as_exact(first), as_exact(second), norm, floats=True)
     found = attempt(weights, columns @ weights)
-    if not found and norm == 2:
-        found = attempt(*_polished(columns, weights, len(first)))
+    if norm == 2 and not (found and found.value > enough > 0):
+        found = attempt(*_polished(columns, weights, len(first))) or found
     elif not found and (answer := _by_program(columns, sums, norm)):
         found = attempt(*answer)
     return found or separate_exactly(as_exact(first), as_exact(second), norm, floats=True)

@@ -135,6 +135,14 @@ def test_past_the_limit_a_bound_is_marked(geometry):
     assert "at least" in geometry({"kind": "birkhoff", "k": 10})
 
 
+def test_the_distances_survive_a_polytope_with_no_facial_bound(geometry):
+    plans = {"kind": "transport", "supply": [2] * 8, "demand": [2] * 8}
+    y, x = (",".join(map(str, plan.ravel())) for plan in (2 * np.eye(8), 2 * np.eye(8)[::-1]))
+    result = geometry(plans, "--y", y, "--x", x, "--json")
+    assert [result[key] for key in KEYS] == pytest.approx([1, 1, 1, 0, 0]) and result["inner_facial_is_bound"]
+    assert "no facial distance" in geometry(plans, code=2)
+
+
 def test_the_oracles_give_the_face_distance_where_vertices_cannot_be_listed():
     k = 7
     found = theory.face_distance(Birkhoff(k), np.eye(k).ravel(), np.full(k * k, 1 / k))
