@@ -12,9 +12,11 @@ import numpy as np
 
 from fwverify.errors import InputError, LimitError
 from fwverify.numbers import Array, Number, as_exact, as_float, is_exact, like
+from fwverify.polytopes.probing import nearest_combination, probe_vertices
 
 MOST_VERTICES = 1024  # that are ever listed
 ZERO_SLACK = 2.0**-43  # of the largest coordinate: a few hundred roundings
+OUTSIDE = "no vertex lies on the face of this point: is it in the polytope?"
 
 
 class Description(NamedTuple):
@@ -41,7 +43,8 @@ class Polytope(ABC):
     ``tol`` is the distance, in coordinates, below which a slack counts as zero; by default it is of
     rounding size for floats and 0 for exact points.
 
-    A subclass needs ``n`` and ``lmo``; the rest follows from ``vertices`` and ``exact_description``.
+    A subclass needs ``n`` and ``lmo``; the rest follows from ``exact_vertices`` and ``exact_description``,
+    which in few dimensions follow from ``lmo``.
     """
 
     kind: str = "custom"
@@ -56,22 +59,27 @@ class Polytope(ABC):
         x, g = self.vector(x), self.vector(g)
         vertices = self.exact_vertices if is_exact(x) else self.vertices
         on_face = self._incidence[:, self._tight(x, tol)].all(axis=1)
-        candidates = vertices[on_face]
-        return candidates[(candidates @ g).argmin()].copy()
+        return self._best_of(vertices[on_face], g)
+
+    @staticmethod
+    def _best_of(vertices: Array, g: Array) -> Array:
+        if not len(vertices):
+            raise InputError(OUTSIDE)
+        return vertices[(vertices @ g).argmin()].copy()
 
     def max_step(self, x: Array, d: Array, tol: float | None = None) -> Number:
         """The largest step with x + step * d in the polytope; inf for d = 0."""
         x, d = self.vector(x), self.vector(d)
         (A, _, D, e), tol = self._rows(x), self.zero_slack(x, tol)
-        slacks, rates = D @ x - e, -(D @ d)
-        if (np.abs(A @ d) > tol).any() or (rates[slacks <= tol] > tol).any():
-            return 0 * x[0]
-        blocking = (slacks > tol) & (rates > 0)
-        return min(slacks[blocking] / rates[blocking], default=math.inf)
+        return 0 * x[0] if (np.abs(A @ d) > tol).any() else ratio_test(D @ x - e, -(D @ d), tol)
 
     def violation(self, x: Array) -> Number:
         """By how much x breaks its worst constraint, in units of a coordinate; 0 inside."""
         x = self.vector(x)
+        if not self._is_described:
+            nearest, _ = nearest_combination(self.lmo, as_float(x), self._rounding_size)
+            distance = np.abs(nearest - as_float(x)).max()
+            return like(x, distance * (distance > self._rounding_size)).item()
         A, b, D, e = self._rows(x)
         return max(np.abs(A @ x - b).max(initial=0), (e - D @ x).max(initial=0))
 
@@ -86,7 +94,11 @@ class Polytope(ABC):
         return bool(self.violation(x) <= self.zero_slack(self.vector(x), tol))
 
     def is_vertex(self, x: Array, tol: float | None = None) -> bool:
-        return self.contains(x, tol) and self.minimal_face(x, tol).dim == 0
+        try:
+            return self.contains(x, tol) and self.minimal_face(x, tol).dim == 0
+        except LimitError:  # a vertex is a combination of no other vertices
+            _, vertices = nearest_combination(self.lmo, as_float(x), self._rounding_size)
+            return bool(np.abs(vertices - as_float(x)).max(axis=1).min() <= (tol or self._rounding_size))
 
     def zero_slack(self, x: Array, tol: float | None) -> float:
         return tol if tol is not None else 0 if is_exact(x) else self._rounding_size
@@ -104,7 +116,9 @@ class Polytope(ABC):
 
     @cached_property
     def exact_vertices(self) -> Array:
-        raise LimitError(f"this {self.kind} polytope cannot list its vertices")
+        from fwverify.polytopes.hull import Hull
+
+        return Hull(probe_vertices(self.lmo, self.n)).exact_vertices
 
     @cached_property
     def description(self) -> Description:
@@ -112,7 +126,16 @@ class Polytope(ABC):
 
     @cached_property
     def exact_description(self) -> Description:
-        raise LimitError(f"this {self.kind} polytope has no description by inequalities")
+        from fwverify.polytopes.hull import Hull
+
+        return Hull(self.exact_vertices).exact_description
+
+    @cached_property
+    def _is_described(self) -> bool:
+        try:
+            return self.description is not None
+        except LimitError:
+            return False
 
     A = property(lambda self: self.description.A)
     b = property(lambda self: self.description.b)
@@ -134,7 +157,9 @@ class Polytope(ABC):
         try:
             points = self.vertices
         except LimitError:
-            points = np.array([self.lmo(sign * row) for row in np.eye(self.n) for sign in (1, -1)])
+            points = np.array(
+                [[self.lmo(sign * np.eye(1, self.n, i)[0])[i] for i in range(self.n)] for sign in (1, -1)]
+            )
         return points.min(axis=0), points.max(axis=0)
 
     @cached_property
@@ -188,6 +213,14 @@ class Polytope(ABC):
     def _tight(self, x: Array, tol: float | None) -> Array:
         _, _, D, e = self._rows(x)
         return np.asarray(D @ x - e <= self.zero_slack(x, tol), dtype=bool)
+
+
+def ratio_test(slacks: Array, rates: Array, tol: float) -> Number:
+    """The step at which the first slack runs out, where each falls at its rate."""
+    if (rates[slacks <= tol] > tol).any():
+        return 0 * abs(rates[0])
+    blocking = (slacks > tol) & (rates > 0)
+    return min(slacks[blocking] / rates[blocking], default=math.inf)
 
 
 def describe(n: int, A: Any = (), b: Any = (), D: Any = (), e: Any = ()) -> Description:

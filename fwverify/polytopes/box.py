@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import itertools
-import math
 from functools import cached_property
 from typing import Any
 
@@ -11,7 +10,7 @@ import numpy as np
 
 from fwverify.errors import InputError
 from fwverify.numbers import Array, Data, Number
-from fwverify.polytopes.base import Description, Face, Polytope, describe, limit_listing
+from fwverify.polytopes.base import Description, Face, Polytope, describe, limit_listing, ratio_test
 
 
 class Box(Polytope):
@@ -44,11 +43,7 @@ class Box(Polytope):
     def max_step(self, x: Array, d: Array, tol: float | None = None) -> Number:
         x, d = self.vector(x), self.vector(d)
         (lower, upper), tol = self._data.like(x), self.zero_slack(x, tol)
-        slacks, rates = np.where(d > 0, upper - x, x - lower), np.abs(d)
-        if (rates[slacks <= tol] > tol).any():
-            return 0 * x[0]
-        blocking = (slacks > tol) & (rates > 0)
-        return min(slacks[blocking] / rates[blocking], default=math.inf)
+        return ratio_test(np.where(d > 0, upper - x, x - lower), np.abs(d), tol)
 
     def violation(self, x: Array) -> Number:
         x = self.vector(x)

@@ -23,6 +23,11 @@ class LinearProgram:
         self._highs.setOptionValue("primal_feasibility_tolerance", 1e-10)
         (m, n), matrix = rows.shape, sparse.csr_matrix(rows)
         self._highs.addVars(n, np.full(n, -np.inf), np.full(n, np.inf))
+        # The tolerances are absolute, so a set that is tiny or huge throughout is brought to unit size.
+        sides = np.abs(np.append(lower, upper))
+        sizes = sides[(sides > 0) & (sides < np.inf)]
+        self._unit = 2.0 ** np.round(np.log2(np.clip(1, sizes.min(), sizes.max()))) if len(sizes) else 1.0
+        lower, upper = lower / self._unit, upper / self._unit
         self._highs.addRows(m, lower, upper, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data)
 
     def minimise(self, costs: Array) -> Array | None:
@@ -37,4 +42,4 @@ class LinearProgram:
             return None
         if status != _Status.kOptimal:
             raise FwverifyError(f"HiGHS could not solve a linear program: {status.name}")
-        return np.array(self._highs.getSolution().col_value) + 0.0
+        return self._unit * np.array(self._highs.getSolution().col_value) + 0.0

@@ -28,8 +28,7 @@ class Hull(Polytope):
 
     def lmo(self, g: Array) -> Array:
         g = self.vector(g)
-        vertices = self.exact_vertices if is_exact(g) else self.vertices
-        return vertices[(vertices @ g).argmin()].copy()
+        return self._best_of(self.exact_vertices if is_exact(g) else self.vertices, g)
 
     @cached_property
     def exact_vertices(self) -> Array:

@@ -10,14 +10,19 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fwverify import rational
-from fwverify.errors import FwverifyError, InputError, LimitError
+from fwverify.errors import InputError, LimitError
 from fwverify.numbers import Array, Data, as_exact, as_float, is_exact
-from fwverify.polytopes.base import Description, Polytope, limit_listing
+from fwverify.polytopes.base import OUTSIDE, Description, Polytope, limit_listing
 
 if TYPE_CHECKING:
     from fwverify.polytopes.highs import LinearProgram
 
 MOST_BASES = 5000  # sets of rows that are tried for a vertex; past it the oracles solve linear programs
+
+
+def limit_bases(n: int, rows: int, freedom: int) -> None:
+    if n > 40 or math.comb(rows, freedom) > MOST_BASES:
+        raise LimitError(f"listing the vertices would take more than {MOST_BASES} bases or 40 variables")
 
 
 class Inequalities(Polytope):
@@ -52,11 +57,10 @@ class Inequalities(Polytope):
                 g, np.vstack([A, D[tight]]), np.append(b, e[tight]), D[~tight], e[~tight]
             )
         if self._is_small:
-            vertices = self.vertices[self._incidence[:, tight].all(axis=1)]
-            return vertices[(vertices @ g).argmin()].copy()
+            return self._best_of(self.vertices[self._incidence[:, tight].all(axis=1)], g)
         vertex = (self._program(tight) if tight.any() else self._highs).minimise(g)
         if vertex is None:
-            raise FwverifyError("no vertex lies on the face of this point: is it in the polytope?")
+            raise InputError(OUTSIDE)
         return vertex
 
     def _program(self, tight: Array) -> LinearProgram:
@@ -95,15 +99,14 @@ class Inequalities(Polytope):
     @cached_property
     def exact_vertices(self) -> Array:
         """Floats find the sets of rows that meet in a vertex; Fractions then place it."""
-        if self.n > 40 or math.comb(len(self.D), self._freedom) > MOST_BASES:
-            raise LimitError(f"listing the vertices would take more than {MOST_BASES} bases or 40 variables")
+        limit_bases(self.n, len(self.D), self._freedom)
         (A, b, D, e), exact = self._unit_description, self.exact_description
         found = {}
         for basis in map(list, itertools.combinations(range(len(D)), self._freedom)):
             x, _, rank, _ = np.linalg.lstsq(np.vstack([A, D[basis]]), np.append(b, e[basis]), rcond=None)
-            slacks = (D @ x - e) / (np.abs(x).max() + np.abs(e).max(initial=0) or 1.0)
-            if rank == self.n and (slacks >= -(2.0**-40)).all():
-                found[(slacks <= 2.0**-40).tobytes()] = basis, x
+            slacks, rounding = D @ x - e, 2.0**-40 * np.abs(x).max()
+            if rank == self.n and (slacks >= -rounding).all():
+                found[(slacks <= rounding).tobytes()] = basis, x
         limit_listing(len(found), "vertices")
         vertices = []
         for basis, x in found.values():

@@ -23,7 +23,7 @@ class L1Ball(AxisPolytope):
 
     def face_lmo(self, x: Array, g: Array, tol: float | None = None) -> Array:
         x, g = self.vector(x), self.vector(g)
-        signs, room = self._signs_and_room(x, tol)
+        signs, room = self.signs_and_room(x, tol)
         if room:
             return self.lmo(g)
         support = np.flatnonzero(signs)
@@ -33,7 +33,7 @@ class L1Ball(AxisPolytope):
     def max_step(self, x: Array, d: Array, tol: float | None = None) -> Number:
         """The norm is piecewise linear along d, with a kink wherever a coordinate changes sign."""
         x, d = self.vector(x), self.vector(d)
-        signs, room = self._signs_and_room(x, tol)
+        signs, room = self.signs_and_room(x, tol)
         slope = signs @ d + np.abs(d[signs == 0]).sum()
         if not room and abs(slope) <= 3 * self.n * self.zero_slack(x, tol):
             slope = 0  # along the face
@@ -49,10 +49,10 @@ class L1Ball(AxisPolytope):
         return max(np.abs(x).sum() - self._radius(x), 0) / self.n
 
     def minimal_face(self, x: Array, tol: float | None = None) -> Face:
-        signs, room = self._signs_and_room(self.vector(x), tol)
+        signs, room = self.signs_and_room(self.vector(x), tol)
         return Face(None, self.n) if room else Face(tuple(signs.tolist()), int(np.count_nonzero(signs)) - 1)
 
-    def _signs_and_room(self, x: Array, tol: float | None) -> tuple[Array, Number]:
+    def signs_and_room(self, x: Array, tol: float | None) -> tuple[Array, Number]:
         tol = self.zero_slack(x, tol)
         room = self._radius(x) - np.abs(x).sum()
         return (x > tol).astype(int) - (x < -tol), room if room > self.n * tol else 0

@@ -10,11 +10,11 @@ import numpy as np
 
 from fwverify.errors import InputError
 from fwverify.numbers import Array, Data, Number, as_exact, is_exact, whole
-from fwverify.polytopes.base import Description, Face, Polytope, describe, limit_listing
+from fwverify.polytopes.base import OUTSIDE, Description, Face, Polytope, describe, limit_listing, ratio_test
 
 
 class AxisPolytope(Polytope):
-    """A polytope whose vertices lie on the axes, at a distance of ``radius``."""
+    """A polytope whose vertices have the entries 0 and ±``radius``."""
 
     def __init__(self, n: int, radius: Any = 1) -> None:
         self.n = whole(f"{self.kind}: n", n)
@@ -45,15 +45,14 @@ class Simplex(AxisPolytope):
     def face_lmo(self, x: Array, g: Array, tol: float | None = None) -> Array:
         x, g = self.vector(x), self.vector(g)
         support = np.flatnonzero(x > self.zero_slack(x, tol))
+        if not len(support):
+            raise InputError(OUTSIDE)
         return self._vertex(x, support[g[support].argmin()])
 
     def max_step(self, x: Array, d: Array, tol: float | None = None) -> Number:
         x, d = self.vector(x), self.vector(d)
         tol = self.zero_slack(x, tol)
-        if abs(d.sum()) > self.n * tol or (d[x <= tol] < -tol).any():
-            return 0 * x[0]
-        falling = (x > tol) & (d < 0)
-        return min(-x[falling] / d[falling], default=math.inf)
+        return 0 * x[0] if abs(d.sum()) > self.n * tol else ratio_test(x, -d, tol)
 
     def violation(self, x: Array) -> Number:
         x = self.vector(x)

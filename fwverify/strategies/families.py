@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Callable
 from functools import lru_cache
 
@@ -44,6 +45,7 @@ def _inequalities(size: int, shape: int, rng: Rng) -> p.Polytope:
     rows = np.vstack([np.eye(n), -np.eye(n), -rng.choice([1, 2], (1, n))])
     bounds = np.concatenate([np.zeros(n), -np.ones(n), [-(n - 0.5)]])
     if shape > 3 and n > 2:
+        rows[-1, 1] = rows[-1, 0]  # their sum divides, and must be a power of two
         return p.Inequalities([[1, -1] + [0] * (n - 2)], [0], rows, bounds)
     return p.Inequalities(None, None, rows, bounds)
 
@@ -52,6 +54,43 @@ def _transport(size: int, shape: int, rng: Rng) -> p.Polytope:
     rows, columns = 2 + (size > 4), 2 + (size > 2)
     plan = rng.integers(1, 4, (rows, columns)) / 8 if shape else np.full((rows, columns), 0.25)
     return p.Transport(plan.sum(axis=1), plan.sum(axis=0))
+
+
+def _flow(size: int, shape: int, rng: Rng) -> p.Polytope:
+    sink = 1 + size // 2
+    # A shortcut may double an edge of the path; the last shape also has an edge that no flow can use.
+    shortcuts = [
+        np.sort(rng.choice(sink + 1, 2, replace=False)) if shape else (0, sink)
+        for _ in range((size + 2) // 2)
+    ]
+    dead_ends = [(0, sink + 1)] * (shape == SHAPES[-1])
+    return p.Flow([*itertools.pairwise(range(sink + 1)), *shortcuts, *dead_ends], 0, sink)
+
+
+def _perfect_matching(size: int, shape: int, rng: Rng) -> p.Polytope:
+    nodes = 4 if size < 3 else 6
+    ring = [(i, (i + 1) % nodes) for i in range(nodes)]
+    if size < 3:
+        return p.PerfectMatching(ring + [(0, 2), (1, 3)] * (size - 1))
+    # The odd shapes lead to the prism, the smallest graph where an odd cut is a facet.
+    chords = [(0, 3), (1, 5), (2, 4)] if shape % 2 else [(0, 3), (1, 4), (2, 5)]
+    return p.PerfectMatching(ring + chords[: size - 2])
+
+
+def _marginal(size: int, shape: int, rng: Rng) -> p.Polytope:
+    states = ([2], [2, 1], [2, 2], [2, 2], [2, 3], [2, 2, 2])[size - 1]
+    chain = list(itertools.pairwise(range(len(states))))
+    return p.Marginal(states, [edge[::-1] for edge in chain] if shape % 2 else chain)
+
+
+def _k_sparse(size: int, shape: int, rng: Rng) -> p.Polytope:
+    n = min(size, 4 + shape % 2)
+    return p.KSparse(n, min(n, 3 if (size, n) == (6, 4) else 2), _radius(shape))
+
+
+def _product(size: int, shape: int, rng: Rng) -> p.Polytope:
+    second = ("simplex", "simplex", "box", "l1-ball", "sub-simplex", "hull")[shape]
+    return p.Product([p.Simplex(2 + size // 4), polytope_of(second, (size + 1) // 2, shape)])
 
 
 FAMILIES: dict[str, Callable[[int, int, Rng], p.Polytope]] = {
@@ -63,6 +102,13 @@ FAMILIES: dict[str, Callable[[int, int, Rng], p.Polytope]] = {
     "standard-form": _standard_form,
     "inequalities": _inequalities,
     "transport": _transport,
+    "flow": _flow,
+    "perfect-matching": _perfect_matching,
+    "marginal": _marginal,
+    "hypersimplex": lambda size, shape, rng: p.Hypersimplex(size + 1, min(size, 2 + shape % 2)),
+    "k-sparse": _k_sparse,
+    "sub-simplex": lambda size, shape, rng: p.SubSimplex(size, _radius(shape)),
+    "product": _product,
 }
 
 

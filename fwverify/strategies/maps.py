@@ -66,8 +66,25 @@ def _within_family(
         return AffineMap("a symmetry of the family", matrix, np.zeros(n), np.linalg.inv(matrix))
 
     match polytope:
-        case p.Simplex():
-            return relabelling(order, scale), p.Simplex(n, scale * polytope.radius)
+        case p.Simplex() | p.SubSimplex():
+            return relabelling(order, scale), type(polytope)(n, scale * polytope.radius)
+        case p.Hypersimplex():
+            return relabelling(order), polytope
+        case p.KSparse():
+            mapping = relabelling(order, scale * rng.choice([-1, 1], n))
+            return mapping, p.KSparse(n, polytope.k, scale * polytope.radius)
+        case p.Flow():
+            return relabelling(order), p.Flow(polytope.edges[order], polytope.source, polytope.sink)
+        case p.PerfectMatching():
+            return relabelling(order), p.PerfectMatching(polytope.edges[order])
+        case p.Marginal():
+            # Reversing every node's states reverses every table as well.
+            sizes = np.append(polytope.states, polytope.states[polytope.edges].prod(axis=1))
+            blocks = np.split(np.arange(n), sizes.cumsum()[:-1])
+            return relabelling(np.concatenate([block[::-1] for block in blocks])), polytope
+        case p.Product():
+            first, *others = polytope.factors
+            return relabelling(np.roll(np.arange(n), -first.n)), p.Product([*others, first])
         case p.L1Ball():
             return relabelling(order, scale * rng.choice([-1, 1], n)), p.L1Ball(n, scale * polytope.radius)
         case p.Box():

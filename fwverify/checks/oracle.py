@@ -1,0 +1,234 @@
+"""A user's own linear, in-face and largest-step oracles, held against a polytope."""
+
+from __future__ import annotations
+
+import contextlib
+import traceback
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import hypothesis
+import numpy as np
+
+from fwverify.campaign.search import _scratch_for_hypothesis
+from fwverify.checks.rounding import ULPS
+from fwverify.errors import InputError, LimitError
+from fwverify.numbers import Array, whole
+from fwverify.polytopes import Polytope
+from fwverify.report.result import CheckResult, Failure, Report, Violation
+from fwverify.report.words import number, point
+from fwverify.strategies.queries import Query, queries
+
+Oracle = Callable[..., Any]
+# An oracle may solve a linear program, which is good to about half the digits of a float.
+_ACCURACY = float(np.finfo(float).eps) ** 0.5
+
+
+def check_oracle(
+    polytope: Polytope,
+    lmo: Oracle | None = None,
+    face_lmo: Oracle | None = None,
+    max_step: Oracle | None = None,
+    seed: int = 0,
+    *,
+    examples: int = 300,
+) -> Report:
+    """Check ``lmo(g)``, ``face_lmo(x, g)`` and ``max_step(x, d)``; with none given, the polytope's own.
+
+    The report has the checks lmo, face-lmo and max-step. Any tie-break is accepted.
+    """
+    if not isinstance(polytope, Polytope):
+        raise InputError("check_oracle takes a polytope first, such as Simplex(4), and then its oracles")
+    given = {"lmo": lmo, "face_lmo": face_lmo, "max_step": max_step}
+    if own := all(oracle is None for oracle in given.values()):
+        given = {name: getattr(polytope, name) for name in given}
+    results: list[CheckResult] = []
+    for (name, oracle), judge in zip(given.items(), (_linear, _in_face, _largest_step), strict=True):
+        result = CheckResult(name.replace("_", "-"), "skipped")
+        if oracle is None:
+            result.reason = f"pass {name}= to check it"
+        elif not callable(oracle):
+            raise InputError(f"{name} must be a function, not {type(oracle).__name__}")
+        elif own and results and not results[0].ok:
+            result.reason = "its points come from lmo, which failed"
+        else:
+            _search(result, judge, _Subject(polytope, oracle, own), seed, whole("examples", examples))
+        results.append(result)
+    if all(result.status == "skipped" for result in results):
+        reasons = (f"{result.name}: {result.reason}" for result in results)
+        raise LimitError(f"nothing could be checked; {'; '.join(reasons)}")
+    problems = sum(result.problems for result in results)
+    return Report(f"oracles of {polytope.kind} in R^{polytope.n}", results, problems, seed=seed)
+
+
+class _Wrong(Exception):
+    def __init__(self, summary: str, **details: Any) -> None:
+        self.violation = Violation(summary, **details)
+
+
+@dataclass
+class _Subject:
+    polytope: Polytope
+    oracle: Oracle
+    is_own: bool  # then the polytope's oracles prove nothing, and its vertices and facets must
+    asked: str = ""  # the last question, in words
+    accuracy: float = _ACCURACY  # of the last answer, as a share of the largest coordinate
+
+    @property
+    def tol(self) -> float:
+        return self.accuracy * float(self.polytope.reach.max())
+
+    def call(self, **arguments: Array) -> Any:
+        self.asked = ", ".join(f"{name} = {point(values, 9)}" for name, values in arguments.items())
+        copies = {name: values.copy() for name, values in arguments.items()}
+        try:
+            answer = self.oracle(*copies.values())
+        except (Exception, SystemExit) as error:
+            if self.is_own and isinstance(error, LimitError):
+                raise
+            raise _raised(error) from None
+        for name, values in arguments.items():
+            if not np.array_equal(copies[name], values):
+                raise _Wrong(
+                    f"the oracle changed its argument {name}",
+                    observed=f"{name} = {point(copies[name].flat)}",
+                    hint="the solver still needs it: work on a copy",
+                )
+        return answer
+
+    def read(self, answer: Any, size: int) -> Array:
+        with contextlib.suppress(TypeError, ValueError):
+            array = np.asarray(answer.toarray() if hasattr(answer, "toarray") else answer)
+            if array.dtype.kind == "f":
+                self.accuracy = max(_ACCURACY, ULPS * float(np.finfo(array.dtype).eps))
+            if array.size == size and not np.isnan(values := array.astype(float).ravel()).any():
+                return values
+        wanted = "a number" if size == 1 else f"{size} numbers"
+        raise _Wrong(f"the answer is not {wanted}", observed=f"{answer!r:.200}")
+
+
+def _raised(error: BaseException) -> _Wrong:
+    frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename != __file__]
+    return _Wrong(
+        f"the oracle raised {type(error).__name__}: {error}", traceback="".join(traceback.format_list(frames))
+    )
+
+
+def _search(
+    result: CheckResult, judge: Callable[[_Subject, Query], bool], subject: _Subject, seed: int, examples: int
+) -> None:
+    """Hypothesis ends on its smallest failure. One that does not recur, as with random ties, still counts."""
+
+    @hypothesis.seed(seed)
+    @hypothesis.settings(
+        hypothesis.settings.get_profile("default"),
+        max_examples=examples,
+        database=None,
+        deadline=None,
+        derandomize=False,
+        report_multiple_bugs=False,
+        phases=[hypothesis.Phase.generate, hypothesis.Phase.shrink],
+        suppress_health_check=list(hypothesis.HealthCheck),
+        verbosity=hypothesis.Verbosity.quiet,
+    )
+    @hypothesis.given(queries(subject.polytope.n, with_point=judge is not _linear))
+    def examine(query: Query) -> None:
+        if result.reason:
+            return
+        try:
+            result.problems += judge(subject, query) and not result.failure
+        except LimitError as error:
+            result.reason = str(error)
+        except Exception as error:
+            if not (isinstance(error, _Wrong) or subject.is_own):
+                raise
+            wrong = error if isinstance(error, _Wrong) else _raised(error)
+            result.problems += not result.failure
+            result.failure = Failure(wrong.violation, subject.asked)
+            raise wrong from None
+
+    with _scratch_for_hypothesis(), contextlib.suppress(_Wrong, hypothesis.errors.Flaky):
+        examine()
+    if result.failure or result.problems:
+        result.status, result.reason = "failed" if result.failure else "passed", ""
+    elif not result.reason:
+        result.reason = "the polytope is a single point, so there is no direction to step in"
+
+
+def _linear(subject: _Subject, query: Query) -> bool:
+    vertex = _vertex(subject, g=query.costs)
+    rivals = [subject.polytope.lmo(query.costs)]
+    if subject.is_own:
+        rivals += [
+            subject.polytope.lmo(sign * query.costs) for sign in (-1, 1 / (abs(query.costs).max() or 1))
+        ]
+        rivals += list(query.point(subject.polytope)[1])
+        with contextlib.suppress(LimitError):
+            rivals += list(subject.polytope.vertices)
+    _require_lowest(subject, query.costs, vertex, np.array(rivals))
+    return True
+
+
+def _in_face(subject: _Subject, query: Query) -> bool:
+    polytope, g = subject.polytope, query.costs
+    x, corners = query.point(polytope)
+    reference = (Polytope if subject.is_own else type(polytope)).face_lmo
+    best, vertex = reference(polytope, x, g), _vertex(subject, x=x, g=g)
+    # Moving toward a vertex off the face opens a larger face. The answer's own rounding must not.
+    meant = reference(polytope, vertex, g, subject.tol)
+    if polytope.minimal_face((x + meant) / 2).dim > polytope.minimal_face(x).dim:
+        raise _Wrong(
+            "the vertex is not on the minimal face of x",
+            allowed=point(best),
+            observed=point(vertex),
+            hint="every constraint that is tight at x must be tight at the answer",
+        )
+    _require_lowest(subject, g, vertex, np.vstack([best, corners]))
+    return True
+
+
+def _largest_step(subject: _Subject, query: Query) -> bool:
+    polytope = subject.polytope
+    x, corners = query.point(polytope)
+    d = query.direction(x, polytope.lmo(query.costs), corners[0])
+    if np.abs(d).max() <= subject.tol:
+        return False
+    largest = (Polytope if subject.is_own else type(polytope)).max_step(polytope, x, d)
+    (step,) = subject.read(subject.call(x=x, d=d), 1)
+    if not abs(step - largest) * np.abs(d).max() <= subject.tol * (1 + largest):
+        raise _Wrong(
+            "the step leaves the polytope" if step > largest else "the step stops short of the boundary",
+            allowed=f"{number(largest, 9)}, to {point(x + largest * d)}",
+            observed=number(step, 9),
+            hint="a facet is overlooked" if step > largest else "",
+        )
+    return True
+
+
+def _vertex(subject: _Subject, **arguments: Array) -> Array:
+    polytope, answer = subject.polytope, subject.call(**arguments)
+    vertex, asked = subject.read(answer, subject.polytope.n), subject.asked
+    subject.call(**arguments | {"g": -arguments["g"]})
+    subject.asked = asked
+    if not np.array_equal(later := subject.read(answer, polytope.n), vertex):
+        raise _Wrong(
+            "the next call, with -g, overwrote the answer",
+            observed=f"{point(vertex)}, and then {point(later)}",
+            hint="an active set keeps the answers: return a new array each time",
+        )
+    if not (np.isfinite(vertex).all() and polytope.contains(vertex, subject.tol)):
+        raise _Wrong("the answer lies outside the polytope", observed=point(vertex))
+    if not polytope.is_vertex(vertex, subject.tol):
+        hint = "" if arguments["g"].all() else "a zero in g is a tie, and a tie still needs a vertex"
+        raise _Wrong("the answer is not a vertex", observed=point(vertex), hint=hint)
+    return vertex
+
+
+def _require_lowest(subject: _Subject, g: Array, vertex: Array, rivals: Array) -> None:
+    best = rivals[(rivals @ g).argmin()]
+    # Only the coordinates in which the two differ carry an error that matters.
+    differs = np.abs(vertex - best) > subject.tol
+    if (g * (vertex - best))[differs].sum() > subject.tol * np.abs(g[differs]).sum():
+        allowed, observed = (f"{point(v)}, with <g, v> = {number(g @ v, 9)}" for v in (best, vertex))
+        raise _Wrong("the vertex does not minimise <g, v>", allowed=allowed, observed=observed)

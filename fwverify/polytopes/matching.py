@@ -1,0 +1,165 @@
+"""The hull of a graph's perfect matchings.
+
+By Edmonds' theorem it is {x >= 0 : x sums to 1 at each node, and to 1 or more across each odd cut}, where an
+odd cut is the edges that leave an odd number of nodes. In a bipartite graph the cuts are redundant.
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from fwverify import rational
+from fwverify.errors import InputError, LimitError
+from fwverify.numbers import Array, Number, as_exact, like
+from fwverify.polytopes.base import OUTSIDE, Description, Face, Polytope, describe, limit_listing
+from fwverify.polytopes.graphs import edge_list, integers, renumbered
+from fwverify.polytopes.network import NetworkPolytope
+
+MOST_BRANCHES = 50_000  # partial matchings that are tried in listing the vertices
+MOST_CUT_NODES = 12  # for which the odd cuts are listed
+
+
+class PerfectMatching(NetworkPolytope):
+    """One coordinate an edge, in the given order."""
+
+    kind = "perfect-matching"
+
+    def __init__(self, edges: Any) -> None:
+        import networkx as nx
+
+        self.edges = edge_list(self.kind, edges)
+        nodes, self._ends = renumbered(self.edges)
+        self.n, self._totals = len(self.edges), np.ones(len(nodes))
+        graph = nx.Graph(self._ends.tolist())
+        if graph.number_of_edges() < self.n:
+            raise InputError("perfect-matching: an edge is given twice")
+        if self.n == 0 or self._cheapest(np.zeros(self.n), np.ones(self.n, dtype=bool)) is None:
+            raise InputError("the polytope is empty: the graph has no perfect matching")
+        self.is_simplex_like = self._bipartite = bool(nx.is_bipartite(graph))
+
+    def _cheapest(self, g: Array, usable: Array) -> Array | None:
+        """Edmonds' blossom algorithm."""
+        import networkx as nx
+
+        graph, edges = nx.Graph(), np.flatnonzero(usable)
+        for edge, cost in zip(edges, integers(g[edges])[0], strict=True):
+            graph.add_edge(*self._ends[edge].tolist(), weight=-cost, edge=edge)
+        matching, vertex = nx.max_weight_matching(graph, maxcardinality=True), np.zeros(self.n)
+        vertex[[graph.edges[pair]["edge"] for pair in matching]] = 1
+        return vertex if 2 * len(matching) == len(self._totals) else None
+
+    def face_lmo(self, x: Array, g: Array, tol: float | None = None) -> Array:
+        """Tight cuts that the best matching crosses more than once are priced out, until none is left."""
+        x, g = self.vector(x), self.vector(g)
+        if self._bipartite:
+            return super().face_lmo(x, g, tol)
+        if self._scans_cuts(x):
+            return Polytope.face_lmo(self, x, g, tol)
+        costs, priced = as_exact(g), set()
+        price = 2 * np.abs(costs).sum() + 1
+        while True:
+            vertex = like(x, super().face_lmo(x, costs, tol))
+            if (cut := self._exit(x, x - vertex, tol)[1]) is None:
+                return vertex
+            if cut.tobytes() in priced:
+                raise InputError(OUTSIDE)
+            priced.add(cut.tobytes())
+            costs[cut] += price
+
+    def max_step(self, x: Array, d: Array, tol: float | None = None) -> Number:
+        x, d = self.vector(x), self.vector(d)
+        return Polytope.max_step(self, x, d, tol) if self._scans_cuts(x) else self._exit(x, d, tol)[0]
+
+    def _exit(self, x: Array, d: Array, tol: float | None) -> tuple[Number, Array | None]:
+        """The largest step, by Newton's method on the lightest cut, and the tight cut that makes it 0."""
+        step, margin = super().max_step(x, d, tol), self.n * self.zero_slack(x, tol)
+        while not self._bipartite and 0 < step < math.inf:
+            cut = self._lightest_odd_cut(x + step * d)
+            slack, rate = x[cut].sum() - 1, -d[cut].sum()
+            if step * rate - slack <= margin * (1 + step) or (slack > margin and slack / rate >= step):
+                break
+            if slack <= margin:
+                return 0 * step, cut
+            step = slack / rate
+        return step, None
+
+    def _lightest_odd_cut(self, x: Array) -> Array:
+        """Padberg and Rao: it is one of the cuts of the Gomory-Hu tree."""
+        import networkx as nx
+
+        graph = nx.Graph()
+        for ends, weight in zip(self._ends.tolist(), integers(np.maximum(x, 0))[0], strict=True):
+            graph.add_edge(*ends, capacity=weight)
+        tree = nx.gomory_hu_tree(graph)
+        sides = (
+            nx.node_connected_component(nx.restricted_view(tree, [], [link]), link[0])
+            for link in sorted(tree.edges, key=lambda link: tree.edges[link]["weight"])
+        )
+        return self._cut(next(side for side in sides if len(side) % 2))
+
+    def _cut(self, side: Any) -> Array:
+        return np.isin(self._ends, list(side)).sum(axis=1) == 1
+
+    def _scans_cuts(self, x: Array) -> bool:
+        return not self._bipartite and self._scans(x) and len(self._totals) <= MOST_CUT_NODES
+
+    def violation(self, x: Array) -> Number:
+        x = self.vector(x)
+        if self._scans_cuts(x):
+            return Polytope.violation(self, x)
+        shortfall = 0 if self._bipartite else (1 - x[self._lightest_odd_cut(x)].sum()) / self.n
+        return max(super().violation(x), shortfall)
+
+    def minimal_face(self, x: Array, tol: float | None = None) -> Face:
+        x = self.vector(x)
+        if self._bipartite:
+            return super().minimal_face(x, tol)
+        if len(self._totals) <= MOST_CUT_NODES:
+            return Polytope.minimal_face(self, x, tol)
+        points, normals = rational.affine_hull(lambda g: self.face_lmo(x, g, tol), self.n)
+        return Face((tuple(normals.flat), tuple(normals @ points[0])), len(points) - 1)
+
+    def _spanning_vertices(self) -> Array:
+        return super()._spanning_vertices() if self._bipartite else rational.affine_hull(self.lmo, self.n)[0]
+
+    @cached_property
+    def exact_vertices(self) -> Array:
+        return self._indicators(self._matchings())
+
+    def _matchings(self) -> Iterator[list[int]]:
+        onward: list[list[tuple[int, int]]] = [[] for _ in self._totals]
+        for edge, (low, high) in enumerate(np.sort(self._ends).tolist()):
+            onward[low].append((edge, 1 << low | 1 << high))
+        partial = [((1 << len(onward)) - 1, list[int]())]  # the unmatched nodes as bits, and the edges taken
+        for _ in range(MOST_BRANCHES):
+            free, taken = partial.pop()
+            if free:
+                options = onward[(free & -free).bit_length() - 1]
+                partial += [(free ^ pair, [*taken, edge]) for edge, pair in options if free & pair == pair]
+            else:
+                yield taken
+            if not partial:
+                return
+        raise LimitError(f"listing the perfect matchings would take more than {MOST_BRANCHES:,} branches")
+
+    @cached_property
+    def exact_description(self) -> Description:
+        (A, b, D, e), nodes = self._standard_form(), len(self._totals)
+        if self._bipartite:
+            return Description(A, b, D, e)
+        limit_listing(2 ** min(nodes - 2, 64), "odd cuts")
+        # The two sides of a cut give the same inequality, and a side of one node gives an equation.
+        sides = (itertools.combinations(range(1, nodes), size) for size in range(3, nodes - 2, 2))
+        cuts = np.unique(
+            np.reshape([1 * self._cut(side) for side in itertools.chain(*sides)], (-1, self.n)), axis=0
+        )
+        return describe(self.n, A, b, np.vstack([D, cuts]), np.append(e, np.ones(len(cuts))))
+
+    def to_spec(self) -> dict[str, Any]:
+        return {"kind": self.kind, "edges": self.edges.tolist()}
