@@ -8,7 +8,9 @@ __version__ = "0.1.0"
 # Names load on first use: `fwverify --help` should not wait for SciPy.
 _EXPORTS = {
     "errors": "FwverifyError InputError LimitError",
-    "polytopes": "Polytope Simplex L1Ball Box Birkhoff Hull StandardForm Inequalities AffineImage Transport",
+    "polytopes": "Polytope Simplex L1Ball Box Birkhoff Hull StandardForm Inequalities AffineImage "
+    "Transport Flow PerfectMatching Marginal Hypersimplex KSparse SubSimplex Product OraclePolytope",
+    "checks.oracle": "check_oracle",
     "objectives": "Objective Quadratic LeastSquares PowerDistance Logistic Callables",
     "problems.problem": "Problem Optimum",
     "problems.files": "load_problem save_problem",

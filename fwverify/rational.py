@@ -10,7 +10,7 @@ from fwverify.errors import InputError
 from fwverify.numbers import Array, as_exact
 
 
-def _pivot(table: Array, row: int, column: int) -> None:
+def pivot(table: Array, row: int, column: int) -> None:
     table[row] = table[row] / table[row, column]
     for other in np.flatnonzero(table[:, column]):
         if other != row:
@@ -24,7 +24,7 @@ def _reduce(matrix: Array, columns: int) -> tuple[Array, list[int]]:
         row = len(pivots)
         if len(below := np.flatnonzero(table[row:, column])):
             table[[row, row + below[0]]] = table[[row + below[0], row]]
-            _pivot(table, row, column)
+            pivot(table, row, column)
             pivots.append(column)
     return table, pivots
 
@@ -76,20 +76,20 @@ def lowest_vertex(g: Array, A: Array, b: Array, D: Array, e: Array) -> Array:
     costs = np.append(-(g @ x_rows[:, :-1]), 0)
     table = as_exact(np.vstack([rows, costs, -rows.sum(axis=0)]))
     basis = list(range(k, k + len(rows)))  # artificial variables
-    _descend(table, basis, -1)
+    descend(table, basis, -1)
     if table[-1, -1] != 0:
         raise InputError("the polytope is empty in exact arithmetic: write its data as fractions")
     for row, variable in enumerate(basis):
         if variable >= k and len(columns := np.flatnonzero(table[row, :-1])):
-            _pivot(table, row, columns[0])
+            pivot(table, row, columns[0])
             basis[row] = int(columns[0])
-    _descend(table, basis, -2)
+    descend(table, basis, -2)
     slacks = as_exact(np.zeros(k + len(basis)))
     slacks[basis] = table[: len(basis), -1]
     return x_rows[:, -1] - x_rows[:, :-1] @ slacks[:k]
 
 
-def _descend(table: Array, basis: list[int], cost_row: int) -> None:
+def descend(table: Array, basis: list[int], cost_row: int) -> None:
     """Bland's rule, which cannot cycle."""
     while len(improving := np.flatnonzero(table[cost_row, :-1] < 0)):
         column = int(improving[0])
@@ -97,5 +97,5 @@ def _descend(table: Array, basis: list[int], cost_row: int) -> None:
             (table[i, -1] / table[i, column], v, i) for i, v in enumerate(basis) if table[i, column] > 0
         ]
         row = min(ratios)[2]
-        _pivot(table, row, column)
+        pivot(table, row, column)
         basis[row] = column

@@ -21,7 +21,7 @@ from fwverify.campaign.tally import Tally
 from fwverify.campaign.workers import dask_workers, local_workers
 from fwverify.checks.catalogue import CHECKS
 from fwverify.observe.declaration import Solver
-from fwverify.strategies.recipe import Recipe, wolfes_problem
+from fwverify.strategies.recipe import Recipe, demanding, wolfes_problem
 
 BATCH = 100
 # Each batch is steered toward one of these in turn.
@@ -67,6 +67,8 @@ def search_batch(
         )
         if target - tally.problems == 1:  # too costly to draw often, and too telling to leave to chance
             recipe = wolfes_problem(recipe, solver)
+        elif (target - tally.problems) % 3 == 2:  # Hypothesis leans toward the simplest choices
+            recipe = demanding(recipe)
         case = case_of(recipe, solver)
         runs, found = examiner.examine(case, confirm=[name for name in CHECKS if name not in tally.findings])
         met = tally.note(case, recipe, runs, found)
@@ -96,7 +98,7 @@ def search(
     starts = range(tally.batches * BATCH, examples, BATCH)
     batches = ((start // BATCH, min(BATCH, examples - start)) for start in starts)
     work = partial(search_batch, solver, timeout, seed)
-    with _scratch_for_hypothesis():
+    with scratch_for_hypothesis():
         if where == 1:
             while not tally.halted and (batch := next(batches, None)):
                 work(*batch, tally, tick)
@@ -117,7 +119,7 @@ def search(
 
 
 @contextlib.contextmanager
-def _scratch_for_hypothesis() -> Iterator[None]:
+def scratch_for_hypothesis() -> Iterator[None]:
     """It would otherwise leave a .hypothesis folder wherever the user stands."""
     home: Any = storage_directory(intent_to_write=False)
     with tempfile.TemporaryDirectory() as scratch:

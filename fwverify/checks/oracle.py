@@ -11,7 +11,7 @@ from typing import Any
 import hypothesis
 import numpy as np
 
-from fwverify.campaign.search import _scratch_for_hypothesis
+from fwverify.campaign.search import scratch_for_hypothesis
 from fwverify.checks.rounding import ULPS
 from fwverify.errors import InputError, LimitError
 from fwverify.numbers import Array, whole
@@ -148,7 +148,7 @@ def _search(
             result.failure = Failure(wrong.violation, subject.asked)
             raise wrong from None
 
-    with _scratch_for_hypothesis(), contextlib.suppress(_Wrong, hypothesis.errors.Flaky):
+    with scratch_for_hypothesis(), contextlib.suppress(_Wrong, hypothesis.errors.Flaky):
         examine()
     if result.failure or result.problems:
         result.status, result.reason = "failed" if result.failure else "passed", ""

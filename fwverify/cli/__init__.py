@@ -37,10 +37,6 @@ def main(argv: Sequence[str] | None = None) -> int:
             module = import_module(f"fwverify.cli.{name.replace('-', '_')}")
             module.configure(command)
             command.set_defaults(run=module.run)
-    # argparse would take the -1,0 of "--y -1,0" for a flag.
-    for i in reversed(range(1, len(argv))):
-        if argv[i - 1] in ("--x", "--y") and argv[i].startswith("-"):
-            argv[i - 1 : i + 1] = [f"{argv[i - 1]}={argv[i]}"]
     args = parser.parse_args(argv)
     try:
         return args.run(args)

@@ -72,6 +72,20 @@ def options_for(solver: Solver) -> dict[str, Sequence[Any]]:
     return {"family": families + 3 * common, "objective": [objectives[0], *objectives], **_OPTIONS}
 
 
+def demanding(recipe: Recipe) -> Recipe:
+    """A longer run on a larger problem, where old vertices come up again and supports grow."""
+    return replace(
+        recipe,
+        size=3 + recipe.size % 3,
+        max_iter=30,
+        matrix="dense" if recipe.matrix in ("identity", "zero") else recipe.matrix,
+        optimum=recipe.optimum if recipe.optimum in ("interior", "near-face") else "face",
+        pull="zero" if recipe.pull == "far" else recipe.pull,
+        start="vertex",
+        image="none",
+    )
+
+
 def wolfes_problem(recipe: Recipe, solver: Solver) -> Recipe:
     """A long run toward the middle of an edge, on the plainest problem that the solver takes."""
     options = options_for(solver)

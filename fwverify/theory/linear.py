@@ -38,14 +38,14 @@ def _in_fractions(costs: Array, matrix: Array, right: Array) -> tuple[Array, Arr
     rows = np.column_stack([matrix, right]) * np.where(right < 0, -1, 1)[:, None]
     table = as_exact(np.vstack([rows, np.append(costs, 0), -rows.sum(axis=0)]))
     basis = list(range(n, n + m))
-    rational._descend(table, basis, -1)
+    rational.descend(table, basis, -1)
     if table[-1, -1] != 0:
         return None
     for row in [row for row in range(m) if basis[row] >= n]:  # artificial variables, left in at 0
         if table[row, :-1].any():
             basis[row] = int(np.flatnonzero(table[row, :-1])[0])
-            rational._pivot(table, row, basis[row])
-    rational._descend(table, basis, -2)
+            rational.pivot(table, row, basis[row])
+    rational.descend(table, basis, -2)
     z, basic = as_exact(np.zeros(n + m)), [column for column in basis if column < n]
     z[basis] = table[:m, -1]
     prices = rational.solve(matrix[:, basic].T, costs[basic])
