@@ -49,6 +49,7 @@ def test_geometry(benchmark: Any, quantity: str) -> None:
     benchmark.group = "geometry"
     assert benchmark(measurement.run).value > 0
     benchmark.extra_info.update(subproblems=measurement.subproblems())
+    assert benchmark.extra_info["subproblems"] > 0
 
 
 def test_check(benchmark: Any) -> None:

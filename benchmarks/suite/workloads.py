@@ -140,15 +140,18 @@ class Solve:
 
 
 class Measurement:
-    """A distance between two points of a cube, or a facial distance of the whole of one."""
+    """A distance between two points of an irregular polytope, or a facial distance of the whole of it."""
 
     def __init__(self, quantity: str) -> None:
         self.function = require(quantity, "fwverify.theory")
-        self.n, self.points = (4, ()) if "facial" in quantity else (3, (np.zeros(3), np.array([4, 2, 1]) / 8))
+        # Without symmetry there are no ties, and no closed forms to spare the work.
+        directions = np.random.default_rng(0).normal(size=(9, 3))
+        self.vertices = (64 * directions / np.linalg.norm(directions, axis=1)[:, None]).round()
+        self.points = () if "facial" in quantity else (self.vertices[:2].mean(0), self.vertices[1:].mean(0))
 
     def run(self) -> Any:
-        """On a new cube, since a polytope's faces are remembered."""
-        return self.function(fwverify.Box(np.zeros(self.n), np.ones(self.n)), *self.points)
+        """On a new polytope, since one remembers its faces."""
+        return self.function(fwverify.Hull(self.vertices), *self.points)
 
     def subproblems(self) -> int:
         """The linear programs and least-squares problems that it solves."""

@@ -14,7 +14,7 @@ import numpy as np
 from fwverify.errors import InputError
 from fwverify.numbers import Array
 from fwverify.objectives import LeastSquares, Logistic, Objective, Quadratic
-from fwverify.polytopes import Birkhoff, L1Ball, Polytope, Simplex, Transport
+from fwverify.polytopes import Birkhoff, Flow, L1Ball, Polytope, Simplex, Transport
 from fwverify.problems.problem import Optimum, Problem
 
 VERSION = 1
@@ -101,6 +101,14 @@ def _transport(k: int, rng: Rng) -> Problem:
     return _separable(Transport(supply, supply[::-1]), np.ones(k * k), float(supply @ supply), rng)
 
 
+def _flow(width: int, rng: Rng) -> Problem:
+    """A unit of flow through ``width`` layers of ``width`` nodes, at a quadratic cost on each edge."""
+    sink = width**2 + 1
+    layers = [[0], *np.arange(1, sink).reshape(width, width).tolist(), [sink]]
+    edges = [(u, v) for i in range(width + 1) for u in layers[i] for v in layers[i + 1]]
+    return _separable(Flow(edges, 0, sink), rng.uniform(0.5, 2, len(edges)), width + 1, rng)
+
+
 def _separable(polytope: Polytope, weights: Array, longest: float, rng: Rng) -> Problem:
     """A weighted projection. ``longest`` bounds |v|² over the vertices, which are nonnegative."""
     x, normal = _on_a_face(polytope, 4, rng)
@@ -132,6 +140,7 @@ PROBLEMS: dict[str, tuple[Callable[[int, Rng], Problem], tuple[int, int, int]]] 
     "logistic": (_logistic, (100, 500, 2500)),
     "simplex-qp": (_simplex_qp, (50, 400, 2000)),
     "birkhoff": (_birkhoff, (6, 15, 40)),
+    "flow": (_flow, (4, 7, 12)),
     "transport": (_transport, (4, 8, 16)),
     "wolfe": (_wolfe, (3, 30, 300)),
 }

@@ -33,11 +33,11 @@ def for_terminal(comparison: Comparison) -> Group:
     parts: list[Table | Text] = []
     for name, problem in comparison.problems.items():
         numbers = (Column(heading, justify="right", no_wrap=True) for heading in HEADINGS)
-        table = Table(Column("solver", overflow="fold"), *numbers, box=None, padding=(0, 0, 0, 2))
+        table = Table(Column(" solver", overflow="fold"), *numbers, box=None, padding=(0, 0, 0, 1))
         notes = []
         for result in comparison.on(name):
             if result.status == "solved":
-                table.add_row(Text(result.solver), *cells(result.reached[-1]))
+                table.add_row(Text(f" {result.solver}"), *cells(result.reached[-1]))
             else:
                 notes.append(_note(result))
         parts += [Text(f"{name}, n = {problem['n']}", "bold"), *[table] * bool(table.rows), *notes, Text()]
