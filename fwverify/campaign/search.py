@@ -67,8 +67,8 @@ def search_batch(
         )
         if target - tally.problems == 1:  # too costly to draw often, and too telling to leave to chance
             recipe = wolfes_problem(recipe, solver)
-        elif (target - tally.problems) % 3 == 2:  # Hypothesis leans toward the simplest choices
-            recipe = demanding(recipe)
+        elif (target - tally.problems) % 3 == 2:  # Hypothesis leans toward simple and repeated choices
+            recipe = demanding(recipe, solver)
         case = case_of(recipe, solver)
         runs, found = examiner.examine(case, confirm=[name for name in CHECKS if name not in tally.findings])
         met = tally.note(case, recipe, runs, found)

@@ -15,6 +15,7 @@ from fwverify.checks.terrain import ListedTerrain
 from fwverify.errors import InputError, LimitError
 from fwverify.report.result import Violation
 from fwverify.report.words import number
+from fwverify.theory.bounds import is_standard_form
 
 _THEOREM_OF = {
     "vanilla": "3.2",
@@ -58,17 +59,13 @@ def _theorems(run: Evidence, steps: int) -> Iterator[tuple[str, dict[str, Any]]]
     facts: dict[str, Any] = {"curvature": run.curvature}
     if theorem == "3.12":
         facts |= {"dim": polytope.dim, "from_vertex": run.starts_at_vertex}
-        if run.starts_at_vertex and isinstance(run.terrain, ListedTerrain) and _is_standard_form(polytope):
+        if run.starts_at_vertex and isinstance(run.terrain, ListedTerrain) and is_standard_form(polytope):
             yield "3.16", facts | {"rows": polytope.n - polytope.dim}
     if theorem == "3.18":
         # At a slope of just L, either regime may begin; the later one promises less.
         slopes = ([a.move.slope - a.move.slope_error for a in step.attempts] for step in run.steps[:steps])
         facts["pairwise_slopes"] = [min(options, default=0.0) for options in slopes]
     yield theorem, facts
-
-
-def _is_standard_form(polytope: Any) -> bool:
-    return np.array_equal(polytope.D, np.eye(polytope.n)) and not polytope.e.any()
 
 
 def _error_bounds(run: Evidence, theorem: str) -> Iterator[tuple[float, float]]:

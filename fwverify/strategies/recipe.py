@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import random
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -72,15 +73,18 @@ def options_for(solver: Solver) -> dict[str, Sequence[Any]]:
     return {"family": families + 3 * common, "objective": [objectives[0], *objectives], **_OPTIONS}
 
 
-def demanding(recipe: Recipe) -> Recipe:
+def demanding(recipe: Recipe, solver: Solver) -> Recipe:
     """A longer run on a larger problem, where old vertices come up again and supports grow."""
+    rng = random.Random(recipe.variation)
     return replace(
         recipe,
-        size=3 + recipe.size % 3,
+        family=rng.choice(options_for(solver)["family"]),
+        size=rng.choice((2, 3, 4, 5)),
+        shape=rng.choice(SHAPES),
         max_iter=30,
-        matrix="dense" if recipe.matrix in ("identity", "zero") else recipe.matrix,
-        optimum=recipe.optimum if recipe.optimum in ("interior", "near-face") else "face",
-        pull="zero" if recipe.pull == "far" else recipe.pull,
+        matrix=rng.choice(("dense", "dense", "diagonal", "singular")),
+        optimum=rng.choice(("face", "face", "interior", "near-face")),
+        pull=rng.choice(("zero", "weak", "strict")),
         start="vertex",
         image="none",
     )
