@@ -153,7 +153,7 @@ def _sparse_run(variant: str, n: int, steps: int) -> str:
         return minimize(LeastSquares(A, b), L1Ball(n, 1000), variant, max_iter=steps, tol=0)
 
     with threadpool_limits(1):
-        [(seconds, result)] = race(run, repeats=2)
+        [(seconds, result)] = race(run, repeats=5 if steps <= 100 else 2)
         tracemalloc.start()
         run()
     allocated, process = (

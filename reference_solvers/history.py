@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from fwverify.numbers import Array, Number
+from fwverify.numbers import Array, Number, like
 from reference_solvers.algorithms import Algorithm
 
 
@@ -17,7 +17,7 @@ class History:
 
     def note(self, algorithm: Algorithm) -> None:
         if self.iterates and self.step_sizes is not None:
-            self.step_sizes.append(algorithm.eta)
+            self.step_sizes.append(like(algorithm.x.point, algorithm.eta).item())
         if algorithm.dropped:
             self.drop_steps.append(len(self.iterates) - 1)
         if algorithm.active is not None:

@@ -20,10 +20,13 @@ _LONGEST_AXPY = 10_000
 
 
 def add_multiple(target: Array, factor: float, vector: Array) -> None:
+    """In place and in one pass, for a contiguous target."""
     if len(target) <= _LONGEST_AXPY:
         daxpy(vector, target, len(target), factor)
     else:
-        target += factor * vector
+        for start in range(0, len(target), _LONGEST_AXPY):
+            piece = slice(start, start + _LONGEST_AXPY)
+            add_multiple(target[piece], factor, vector[piece])
 
 
 class _Product(NamedTuple):

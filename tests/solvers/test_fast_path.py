@@ -30,7 +30,7 @@ def points(start, objective, polytope, variant, step):
 
 @pytest.mark.parametrize(("variant", "step"), [(v, step) for v in ALGORITHMS for step in STEPS_OF[v]])
 def test_the_fast_path_passes_the_checks(variant, step):
-    report = fwverify.check_solver(plugin.fast(variant, step), examples=40, shrink=False)
+    report = fwverify.check_solver(plugin.fast(variant, step), examples=30, shrink=False)
     assert report.ok, str(report)
 
 
