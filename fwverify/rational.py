@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
 import numpy as np
 
 from fwverify.errors import InputError
@@ -47,22 +45,6 @@ def null_space(matrix: Array) -> Array:
     basis = as_exact(np.eye(n)[free])
     basis[:, pivots] = -table[: len(pivots), free].T
     return basis
-
-
-def affine_hull(lmo: Callable[[Array], Array], n: int) -> tuple[Array, Array]:
-    """Affinely independent vertices that span an oracle's polytope, and the normals of their span.
-
-    The normals depend on the span alone.
-    """
-    points, flat = as_exact([lmo(as_exact(np.zeros(n)))]), as_exact(np.zeros((0, n)))
-    while len(unexplored := null_space(np.vstack([points - points[0], flat]))):
-        across = unexplored[0]
-        answers = (as_exact(lmo(sign * across)) for sign in (1, -1))
-        if (vertex := next((v for v in answers if across @ (v - points[0])), None)) is None:
-            flat = np.vstack([flat, across])
-        else:
-            points = np.vstack([points, vertex])
-    return points, null_space(points - points[0])
 
 
 def lowest_vertex(g: Array, A: Array, b: Array, D: Array, e: Array) -> Array:

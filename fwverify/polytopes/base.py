@@ -16,6 +16,7 @@ from fwverify.polytopes.probing import nearest_combination, probe_vertices
 
 MOST_VERTICES = 1024  # that are ever listed
 ZERO_SLACK = 2.0**-43  # of the largest coordinate: a few hundred roundings
+_PARALLEL = 2.0**-40  # unit rows this close differ by the rounding of their data
 OUTSIDE = "no vertex lies on the face of this point: is it in the polytope?"
 
 
@@ -87,7 +88,7 @@ class Polytope(ABC):
         tight = self._tight(self.vector(x), tol)
         A, _, D, _ = self._unit_description
         binding = np.vstack([A, D[tight]])
-        rank = int(np.linalg.matrix_rank(binding)) if len(binding) else 0
+        rank = int(np.linalg.matrix_rank(binding, tol=_PARALLEL)) if len(binding) else 0
         return Face(tuple(np.flatnonzero(tight).tolist()), self.n - rank)
 
     def contains(self, x: Array, tol: float | None = None) -> bool:

@@ -47,30 +47,53 @@ class Hull(Polytope):
         return points[kept]
 
     @cached_property
+    def description(self) -> Description:
+        """Points that are flat up to rounding are flattened first: a sliver's facets all look alike."""
+        from scipy.linalg import qr
+
+        origin, moves = self.exact_vertices[0], self.exact_vertices - self.exact_vertices[0]
+        triangle, order = qr(as_float(moves).T, mode="r", pivoting=True)
+        span = moves[order[: (np.abs(triangle.diagonal()) > self._rounding_size).sum()]]
+        if len(span) == self.n - len(rational.null_space(moves)):
+            return Description(*map(as_float, self.exact_description))
+        shares = np.array([rational.solve(span @ span.T, span @ move) for move in moves])
+        return Description(*map(as_float, Hull(origin + shares @ span).exact_description))
+
+    @cached_property
     def exact_description(self) -> Description:
         """Qhull says which vertices span a facet; Fractions then give its inequality."""
-        from scipy.spatial import ConvexHull
-
         points = self.exact_vertices
         normals = rational.null_space(points - points[0])
-        dim, inside = self.n - len(normals), points.sum(axis=0) / len(points)
-        if len(points) == dim + 1:
-            facets = [np.delete(np.arange(dim + 1), i) for i in range((dim + 1) * (dim > 0))]
-        elif dim > LARGEST_DIMENSION:
-            raise LimitError(
-                f"the facets of a hull are computed up to dimension {LARGEST_DIMENSION}, not {dim}"
-            )
-        else:
-            facets = ConvexHull(np.linalg.svd(as_float(points - inside))[0][:, :dim]).simplices
-        limit_listing(len(facets), "facets")
-        rows = {}
-        for facet in facets:
-            basis = rational.null_space(np.vstack([normals, points[facet] - points[facet[0]]]))
-            if len(basis) == 1:  # Qhull cuts a facet into simplices, some of them flat
+        inside, rows = points.sum(axis=0) / len(points), {}
+
+        def add_facet(corners: Array) -> bool:
+            basis = rational.null_space(np.vstack([normals, corners - corners[0]]))
+            if len(basis) == 1:
                 row = basis[0] / np.abs(basis[0]).max()
-                row = row if row @ (inside - points[facet[0]]) > 0 else -row
+                row = row if row @ (inside - corners[0]) > 0 else -row
                 rows[tuple(row)] = min(points @ row)
+            return len(basis) == 1
+
+        for simplices in _facets(points - inside, self.n - len(normals)):
+            if not add_facet(points[np.unique(simplices)]):  # it is flat only up to rounding
+                for simplex in simplices:
+                    add_facet(points[simplex])
+                    limit_listing(len(rows), "facets")
         return describe(self.n, normals, normals @ points[0], as_exact(list(rows)), list(rows.values()))
 
     def to_spec(self) -> dict[str, Any]:
         return {"kind": self.kind, **self._data.to_json()}
+
+
+def _facets(centred: Array, dim: int) -> list[Array]:
+    """Each facet as the simplices that it is cut into, and each simplex as the numbers of its vertices."""
+    from scipy.spatial import ConvexHull
+
+    if len(centred) == dim + 1:
+        return [np.delete(np.arange(dim + 1), i)[None] for i in range((dim + 1) * (dim > 0))]
+    if dim > LARGEST_DIMENSION:
+        raise LimitError(f"the facets of a hull are computed up to dimension {LARGEST_DIMENSION}, not {dim}")
+    hull = ConvexHull(np.linalg.svd(as_float(centred))[0][:, :dim])
+    planes, plane_of = np.unique(hull.equations, axis=0, return_inverse=True)
+    limit_listing(len(planes), "facets")
+    return [hull.simplices[plane_of.ravel() == plane] for plane in range(len(planes))]

@@ -8,13 +8,12 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from fwverify import rational
 from fwverify.errors import InputError, LimitError
 from fwverify.numbers import Array, Number, as_exact, like
 from fwverify.polytopes.base import OUTSIDE, Description, Face, Polytope, describe, limit_listing
@@ -23,6 +22,7 @@ from fwverify.polytopes.network import NetworkPolytope
 
 MOST_BRANCHES = 50_000  # partial matchings that are tried in listing the vertices
 MOST_CUT_NODES = 12  # for which the odd cuts are listed
+MOST_SPANNED = 200  # edges of a face whose dimension is sought without that list
 
 
 class PerfectMatching(NetworkPolytope):
@@ -122,11 +122,23 @@ class PerfectMatching(NetworkPolytope):
             return super().minimal_face(x, tol)
         if len(self._totals) <= MOST_CUT_NODES:
             return Polytope.minimal_face(self, x, tol)
-        points, normals = rational.affine_hull(lambda g: self.face_lmo(x, g, tol), self.n)
-        return Face((tuple(normals.flat), tuple(normals @ points[0])), len(points) - 1)
+        points = _span(lambda g: self.face_lmo(x, g, tol), x > self.zero_slack(x, tol))
+        return Face(points.tobytes(), len(points) - 1)
+
+    def is_vertex(self, x: Array, tol: float | None = None) -> bool:
+        x = self.vector(x)
+        return self.contains(x, tol) and 2 * int((x > self.zero_slack(x, tol)).sum()) == len(self._totals)
 
     def _spanning_vertices(self) -> Array:
-        return super()._spanning_vertices() if self._bipartite else rational.affine_hull(self.lmo, self.n)[0]
+        return super()._spanning_vertices() if self._bipartite else _span(self.lmo, self.bounds[1] > 0)
+
+    @cached_property
+    def bounds(self) -> tuple[Array, Array]:
+        used = super()._spanning_vertices()
+        forced = used.min(axis=0)
+        while (vertex := self.lmo(forced)) @ forced < forced.sum():
+            forced *= vertex
+        return forced, used.max(axis=0)
 
     @cached_property
     def exact_vertices(self) -> Array:
@@ -163,3 +175,27 @@ class PerfectMatching(NetworkPolytope):
 
     def to_spec(self) -> dict[str, Any]:
         return {"kind": self.kind, "edges": self.edges.tolist()}
+
+
+def _span(lmo: Callable[[Array], Array], support: Array) -> Array:
+    """Affinely independent vertices that span a face. Costs never tie, so they depend on the face alone."""
+    if support.sum() > MOST_SPANNED:
+        raise LimitError(f"the dimension of a face of matchings is found for up to {MOST_SPANNED} edges")
+    unexplored = np.zeros((support.sum(), len(support)), dtype=object)
+    unexplored[:, support] = np.eye(support.sum(), dtype=int)
+    tie_break = 2 ** np.arange(len(unexplored), dtype=object) @ unexplored
+
+    def lowest(g: Any) -> Array:
+        return lmo(g * 2 ** len(support) + tie_break).astype(int)
+
+    points = [lowest(0)]
+    while len(unexplored):
+        across, unexplored = unexplored[0], unexplored[1:]
+        moves = (lowest(sign * across) - points[0] for sign in (1, -1))
+        if (move := next((move for move in moves if across @ move), None)) is not None:
+            points.append(points[0] + move)
+            # What is left to explore is orthogonal to every move so far.
+            unexplored = unexplored * (across @ move) - np.outer(unexplored @ move, across)
+            for row in unexplored:
+                row //= math.gcd(*row)
+    return np.array(points)

@@ -10,6 +10,7 @@ from fwverify import LeastSquares
 from fwverify import polytopes as p
 from fwverify.errors import InputError, LimitError
 from fwverify.numbers import as_exact
+from fwverify.polytopes import matching
 from reference_solvers import minimize
 
 
@@ -89,6 +90,29 @@ def test_odd_cuts_are_found_without_a_list():
     assert 3 * polytope.max_step(rungs, halves - rungs) == 2
     thirds = (2 * halves + rungs) / 3
     assert polytope.face_lmo(thirds, -rungs) @ rungs == 3 and polytope.minimal_face(thirds).dim == 6
+
+
+def test_matchings_of_a_complete_graph_have_one_equation_a_node(monkeypatch):
+    monkeypatch.setattr(matching, "MOST_CUT_NODES", 0)
+    polytope = p.PerfectMatching(itertools.combinations(range(8), 2))
+    assert polytope.dim == 28 - 8 and np.array_equal(polytope.bounds, [np.zeros(28), np.ones(28)])
+    with pytest.raises(LimitError, match="200 edges"):
+        p.PerfectMatching(itertools.combinations(range(22), 2)).minimal_face(np.full(231, 1 / 21))
+
+
+@pytest.mark.parametrize("n", [2, 3, 4])
+@pytest.mark.parametrize("dim", [2, 3])
+def test_a_cube_that_is_flat_only_up_to_rounding_keeps_its_faces(dim, n):
+    cube, rng = p.Box([0] * dim, [1] * dim), np.random.default_rng(n)
+    matrix, offset = rng.normal(size=(dim, max(n, dim))), rng.normal(size=max(n, dim))
+    hull = p.Hull(cube.vertices @ matrix + offset)
+    for x in itertools.product([0, 0.3, 1, 1.5], repeat=dim):
+        assert hull.contains(x @ matrix + offset) == cube.contains(x)
+        assert not cube.contains(x) or hull.minimal_face(x @ matrix + offset).dim == cube.minimal_face(x).dim
+
+
+def test_a_facet_counts_once_however_many_simplices_it_holds():
+    assert len(p.Hull(p.Box([0] * 6, [1] * 6).vertices).D) == 12
 
 
 def test_a_point_outside_has_no_face():
