@@ -58,7 +58,7 @@ def a_stop_before_the_cap_needs_a_small_gap(run: Evidence) -> Findings:
     moves = int(np.diff(trace.iterates, axis=0).any(axis=1).sum())
     if moves > cap + 1:
         yield Violation(f"the solver took {moves} steps with max_iter = {cap}", cap + 1)
-    if trace.steps + _unseen_steps(run) < cap - 1 and not _may_stop(run):
+    if trace.steps + trace.ended_on_a_repeat + _unseen_steps(run) < cap - 1 and not _may_stop(run):
         verb = "stopped or froze" if trace.hides_standstills else "stopped"
         yield Violation(
             f"the solver {verb} after {count(trace.steps, 'step')} of {cap}, far from the optimum",

@@ -17,7 +17,7 @@ from fwverify.observe.trace import Channel, Mishap, Trace
 from fwverify.observe.watch import BadResult, Record, WatchedProblem, as_point
 from fwverify.problems.problem import Problem
 
-LARGEST_GROWN_CAP = 16  # the cost of repeated runs is quadratic in it
+LARGEST_GROWN_CAP = 24  # the cost of repeated runs is quadratic in it
 _REPEATS = 12  # a random tie-break survives this many repeats unnoticed about once in 10^7 times
 
 
@@ -122,10 +122,17 @@ def _from_records(
         records.insert(0, Record(start, None, None))
     if returned and not _same(solver, returned[0].x, records[-1].x):
         records += returned
+    # Glue code often records the last point once in the loop and once more after it.
+    if repeated := len(records) > 1 and _equal(records[-1].x, records[-2].x):
+        earlier = records.pop(-2)
+        records[-1] = Record(
+            *(old if new is None else new for old, new in zip(earlier, records[-1], strict=True))
+        )
     return Trace(
         np.array([record.x for record in records]),
         records[-1].x,
         channel,
+        ended_on_a_repeat=repeated,
         decompositions={t: r.decomposition for t, r in enumerate(records) if r.decomposition is not None},
         gaps={t: record.gap for t, record in enumerate(records) if record.gap is not None},
     )
@@ -140,10 +147,11 @@ def _from_caps(solver: Solver, problem: Problem, last: Array) -> Trace | None:
         except Exception:
             if cap > 0:  # a crash at a small cap is found by the problems that have that cap
                 return None
-    complete = _same(solver, points[-1], last)
-    if largest == problem.max_iter and not complete:
+        if len(points) > 4 and all(_equal(point, last) for point in points[-3:]):
+            return Trace(_distinct(solver, points), last, Channel.CAPS)  # it stops before its cap
+    if largest == problem.max_iter and not _same(solver, points[-1], last):
         return None  # the same run twice gave two answers
-    return Trace(_distinct(solver, points), last, Channel.CAPS, complete and largest == problem.max_iter)
+    return Trace(_distinct(solver, points), last, Channel.CAPS, complete=largest == problem.max_iter)
 
 
 def _distinct(solver: Solver, points: list[Array]) -> Array:

@@ -49,6 +49,7 @@ class Trace:
     last_gap: float | None = None
     overwritten: tuple[str, ...] = ()
     mishap: Mishap | None = None
+    ended_on_a_repeat: bool = False  # a last record that is left out may have been a step of size 0
     resolution: float = 0.0  # the error with which a file holds each coordinate
 
     @property

@@ -209,3 +209,18 @@ class CapsAwayStepsAtOneToo:
 
     def away_cap(self, weight):
         return min(1.0, weight / (1 - weight))
+
+
+@right("vanilla", channel="calls")
+class AsksTheOracleAboutOtherPoints:
+    def advance(self):
+        self.p.lmo(self.p.grad((self.x + self.v) / 2))
+        super().advance()
+
+
+@right("vanilla", "open-loop")
+@right("away", "short", "weights")
+class RecordsTheLastPointAgain:
+    def result(self):
+        self.p.record(self.x)
+        return self.x
