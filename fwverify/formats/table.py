@@ -14,6 +14,7 @@ from fwverify.errors import InputError
 from fwverify.numbers import Array
 from fwverify.problems.json_file import parse_number
 
+_COMMENT = re.compile(r"\s*(%|```|#(?![A-Z/0]+[!?]|N/A))")  # #DIV/0! is a spreadsheet's error, no comment
 _NUMERIC = re.compile(r"[-+]?([\d.,][-+\d.,/edED]*|(?i:nan|inf|infinity))")
 
 
@@ -35,7 +36,7 @@ def read_table(text: str) -> Table:
     """Rows above the numbers are titles, the last of them perhaps a header. Cells are Fractions."""
     text = unicodedata.normalize("NFKC", text).replace("\u2212", "-").replace("\u200b", "")
     lines = [(i, line) for i, line in enumerate(text.splitlines(), 1) if line.strip(' \t,;|"')]
-    body = [(i, line) for i, line in lines if not line.lstrip().startswith(("#", "%", "```"))]
+    body = [(i, line) for i, line in lines if not _COMMENT.match(line)]
     if not body:
         raise InputError("the file holds no numbers")
     last = body[-1][1].strip()
@@ -92,4 +93,6 @@ def _plain(cell: str) -> str:
 
 def _is_data(cells: list[str]) -> bool:
     numeric = [bool(_NUMERIC.fullmatch(cell)) for cell in cells]
-    return bool(cells and cells[0]) and 2 * sum(numeric) + numeric[0] > len(cells)
+    if not cells or cells == ["", *map(str, range(len(cells) - 1))]:  # the header that pandas writes
+        return False
+    return 2 * sum(numeric) + numeric[0] > len(cells)

@@ -81,6 +81,8 @@ def test_every_form_reads_as_the_clean_one(tmp_path, name):
     ("text", "words"),
     [
         ("", "no numbers"),
+        (",1,0,0,0\n1,0,0,0,0\n0,1,0,0,0\n", "line 1"),
+        ("1,0,0,0,0\n#DIV/0!,1,0,0,0\n0,1,0,0,0\n", "line 2"),
         ("t,x1,x2,x3,x4\n0,1,0,0,0\n1,0,1,0,0\n", "names 4 coordinates"),
         ("1,0,0,0,0\n", "no step"),
         ("1,0,0,0,0\n1,0\n", "line 2 has 2"),
