@@ -1,0 +1,1 @@
+"""The paper, statement by statement: searches in floats, refutations in exact rationals."""

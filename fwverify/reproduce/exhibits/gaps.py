@@ -1,0 +1,64 @@
+"""The primal gap of each algorithm under its bound, for several θ."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from fwverify.report.plot_style import PALETTE, new_figure
+from fwverify.reproduce.claims.error_bounds import constant
+from fwverify.reproduce.exhibits.exhibit import Exhibit, Rows, series
+from fwverify.reproduce.instances import by_hand, simplex
+from fwverify.reproduce.runs import Run
+
+_ALGORITHMS = {
+    "vanilla": ("3.2", "radial"),
+    "away": ("3.6", "vertex"),
+    "blended-pairwise": ("3.6", "vertex"),
+    "in-face": ("3.12", "face"),
+    "in-face-pairwise": ("3.18", "face"),
+}
+
+
+def under_their_bounds(quick: bool) -> Exhibit:
+    steps = 2000 if quick else 20_000
+    figure, axes = new_figure(2, 3, (10, 6.2), sharey=True)
+    data: Rows = []
+    table: Rows = []
+    for panel, (variant, (theorem, distance)) in zip(axes.flat, _ALGORITHMS.items(), strict=False):
+        optimum = "2/7 3/13 3/11 211/1001" if variant == "vanilla" else "3/7 1/3 5/21 0"
+        row = {"algorithm": variant}
+        for colour, power in zip(PALETTE, (2, 3, 4, 6), strict=False):
+            instance = replace(
+                by_hand(simplex(4), optimum, "0 0 0 1", power=power, steps=steps), step="short"
+            ).rounded()
+            run = Run(instance, variant)
+            bound = run.bound(theorem, constant(instance, distance), 1 / power, printed=False)
+            t = np.unique(np.geomspace(1, len(run.gaps) - 1, 120).round().astype(int))
+            panel.loglog(t, run.gaps[t], color=colour, label=f"θ = 1/{power}")
+            panel.loglog(t, bound[t], "--", color=colour, linewidth=1)
+            data += series(
+                {"algorithm": variant, "theta": f"1/{power}"}, t=t, gap=run.gaps[t], bound=bound[t]
+            )
+            late = t[t >= t[-1] / 5]
+            slope = np.polyfit(late if power == 2 else np.log(late), np.log(run.gaps[late]), 1)[0]
+            if power == 2:
+                row["θ = 1/2: factor a step"] = f"{np.exp(slope):.3f}"
+            else:
+                row[f"θ = 1/{power}: slope (limit {power / (2 - power):g})"] = f"{slope:.2f}"
+        panel.set(title=f"{variant} (Theorem {theorem})", xlabel="iteration t", ylim=(1e-13, 2))
+        panel.minorticks_off()
+        table.append(row)
+    for panel in axes[:, 0]:
+        panel.set_ylabel("f − f*")
+    handles, labels = axes[0, 0].get_legend_handles_labels()
+    axes[1, 2].axis("off")
+    axes[1, 2].legend(handles, labels, loc="center", frameon=False, title="solid: the run\ndashed: its bound")
+    caption = (
+        f"Up to {steps:,} short steps (powers of two for Algorithm 4) on f = θ|x − x*|^(1/θ) over the "
+        "simplex in R⁴. The optimum is interior for vanilla and on a facet for the others. Slopes are "
+        "fitted on log-log axes to the last four fifths of each run, and stand beside 1/(2θ − 1). Theorem "
+        "3.12 is drawn as corrected."
+    )
+    return Exhibit("Gaps under their bounds", caption, figure, data, table)

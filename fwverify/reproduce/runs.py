@@ -1,0 +1,69 @@
+"""A run of a reference solver on an instance, and the bound that a theorem puts on it."""
+
+from __future__ import annotations
+
+from functools import cache, cached_property
+from typing import Any
+
+import numpy as np
+
+from fwverify import theory
+from fwverify.numbers import Array
+from fwverify.observe.registry import reference_minimize
+from fwverify.reproduce.instances import Instance
+
+MOST_EXACT_STEPS = 6  # an exact line search multiplies the digits at each step
+
+solver = cache(reference_minimize)  # finding an entry point reads the metadata of every package
+
+
+class Run:
+    """In the arithmetic of the instance. ``gaps`` has h at each iterate."""
+
+    def __init__(self, instance: Instance, variant: str) -> None:
+        self.instance, self.variant = instance, variant
+        self.step = "power-of-two" if variant == "in-face-pairwise" else instance.step
+        self.curvature = instance.f.curvature(instance.polytope)
+        steps = min(instance.steps, MOST_EXACT_STEPS) if instance.exact else instance.steps
+        tol = 0 if instance.exact else 1e-12 * self.curvature
+        settings = {"curvature": self.curvature, "exact": instance.exact, "trace": True}
+        self.result = solver()(
+            instance.f, instance.polytope, variant, self.step, instance.x, steps, tol, **settings
+        )
+        self.iterates = self.result.iterates
+        self.gaps = np.array([instance.f.value(x) for x in self.iterates])
+
+    @property
+    def facts(self) -> dict[str, Any]:
+        return self.instance.facts | {"algorithm": f"{self.variant}, {self.step}", "x₀": self.instance.x}
+
+    @cached_property
+    def rows(self) -> int:
+        """The rank of A, which Theorem 3.16 calls m."""
+        return self.instance.polytope.n - self.instance.polytope.dim
+
+    @cached_property
+    def pairwise_slopes(self) -> Array:
+        polytope, slopes = self.instance.polytope, []
+        for x in self.iterates:
+            g = self.instance.f.grad(x)
+            slopes.append(g @ (polytope.face_lmo(x, -g) - polytope.lmo(g)))
+        return np.array(slopes)
+
+    def bound(self, theorem: str, mu: float, theta: float, printed: bool) -> Array:
+        polytope = self.instance.polytope
+        in_face = self.variant == "in-face"
+        return theory.rate_bound(
+            theorem,
+            self.gaps,
+            curvature=self.curvature,
+            mu=mu,
+            theta=theta,
+            dim=polytope.dim,
+            rows=self.rows,
+            from_vertex=polytope.is_vertex(self.instance.x),
+            support_sizes=self.result.support_sizes,
+            face_dims=[polytope.minimal_face(x).dim for x in self.iterates] if in_face else None,
+            pairwise_slopes=self.pairwise_slopes if theorem == "3.18" else None,
+            printed=printed,
+        )
