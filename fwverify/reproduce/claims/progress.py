@@ -54,7 +54,8 @@ PROGRESS_BOUNDS = Claim(
         Form(
             "Both rules gain at least what the curvature's parabola gains at its best feasible step.",
             (
-                r"f(x) - f(x + \eta d) \ge \max \{ \gamma s - L \gamma^2 / 2 : 0 \le \gamma \le \eta_{\max} \}",
+                r"f(x) - f(x + \eta d) \ge "
+                r"\max \{ \gamma s - L \gamma^2 / 2 : 0 \le \gamma \le \eta_{\max} \}",
             ),
             partial(_compare, printed=False),
             "corrected",

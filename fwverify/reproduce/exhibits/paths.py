@@ -52,7 +52,7 @@ def zigzag(quick: bool) -> Exhibit:
     caption = (
         "Line search on f = |x − (1/2, 1/2, 0)|²/2 over the simplex, from the top vertex; the star is the "
         "optimum. Vanilla steps (the first 200 are drawn) can only dilute the top vertex, and t (f − f*) "
-        "tends to 1/16 = 0.0625. The variants remove that vertex, and stop at a Frank-Wolfe gap of 10⁻¹²."
+        "tends to 1/16 = 0.0625. The variants empty that vertex, and stop at a Frank-Wolfe gap of 10⁻¹²."
     )
     return Exhibit("Wolfe's zigzag", caption, figure, data, table)
 
