@@ -124,10 +124,9 @@ def _from_records(
         records += returned
     # Glue code often records the last point once in the loop and once more after it.
     if repeated := len(records) > 1 and _equal(records[-1].x, records[-2].x):
-        earlier = records.pop(-2)
-        records[-1] = Record(
-            *(old if new is None else new for old, new in zip(earlier, records[-1], strict=True))
-        )
+        again, first = records.pop(), records.pop()
+        gap = first.gap if again.gap is None else again.gap
+        records.append(Record(again.x, again.decomposition or first.decomposition, gap))
     return Trace(
         np.array([record.x for record in records]),
         records[-1].x,
