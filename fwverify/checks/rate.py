@@ -83,8 +83,8 @@ def _error_bounds(run: Evidence, theorem: str) -> Iterator[tuple[float, float]]:
 def directions_obey_the_scaling_lemma(run: Evidence) -> Findings:
     """The direction taken has a slope of h / distance or more; half of that where there is a choice of two.
 
-    A step shows its direction up to length, so it is credited with the longest that it could be: to the
-    boundary for vanilla, and the diameter otherwise. Distances are costly: the flattest step stands for all.
+    A step shows its direction up to length, so it is credited with the longest that it could be: as far
+    as any vertex for vanilla, the diameter otherwise. Distances are costly: the flattest step stands for all.
     """
     known, polytope, points = run.problem.optimum, run.problem.polytope, run.trace.iterates
     if known is None or run.original or not isinstance(run.terrain, ListedTerrain):
@@ -100,17 +100,15 @@ def directions_obey_the_scaling_lemma(run: Evidence) -> Findings:
     t = int(seen[(slopes / run.primal_gaps[seen]).argmin()])
     x, g, unit = points[t], run.gradients[t], moves[t] / lengths[t]
     distance = _DISTANCE_OF.get(_THEOREM_OF[run.solver.variant], "face")
+    length, share = run.rounding.diameter, 0.5
+    if distance == "radial":
+        length, share = float(((polytope.vertices - x) @ unit).max()), 1.0
     try:
-        length, share, far = run.rounding.diameter, 0.5, _distance(run, t, distance, known.x)
-        if distance == "radial":
-            length, share = (
-                min(length, polytope.max_step(x, unit * length, _CLEAR * run.position_errors[t]) * length),
-                1.0,
-            )
+        far = _distance(run, t, distance, known.x)
     except InputError:
         return  # x lies outside the polytope, which is for `feasible` to judge
     error = np.abs(g).sum() * run.position_errors[t + 1] * 4 * run.rounding.diameter / lengths[t]
-    slope = -(g @ unit) * (length or run.rounding.diameter)
+    slope = -(g @ unit) * length
     least = share * (run.primal_gaps[t] - run.value_errors[t]) / (far + run.rounding.search)
     if slope + error + run.rounding.of_gap < least:
         summary = f"the direction of step {t} is flatter than Lemma {_LEMMA_OF[distance]} allows"
