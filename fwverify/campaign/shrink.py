@@ -61,7 +61,7 @@ def shrink(examiner: Examiner, name: str, finding: Finding, most_runs: int) -> F
         for draw in range(most_runs // 2):
             redrawn = {choice: rng.choice(options[choice]) for choice in _REDRAWN if rng.random() < 0.5}
             family = rng.choice([kind for kind in options["family"] if kind in _SMALL] or options["family"])
-            cap = min(recipe.max_iter, _FEW_STEPS + 2)
+            cap = min(recipe.max_iter, _FEW_STEPS + 1 - draw % 2 * rng.randrange(8))
             yield dataclasses.replace(
                 recipe, **redrawn, family=family, size=rng.choice((2, 2, 3)), max_iter=cap, variation=draw
             )
