@@ -102,7 +102,11 @@ def _recall(run: Evidence, t: int, drift: float) -> list[Memory]:
         for vertex, weight in zip(*trace.decompositions[t], strict=True):
             key = run.nearest_vertex(vertex)
             weights[key] = weights.get(key, 0.0) + float(weight)
-        return [Memory(weights, run.rounding.unit * (t + 1), drift)]
+        # A search by values cannot see the gain from dropping a residue, and may stall on it.
+        residue = solver.step == "line-search" and any(
+            0 < w <= run.rounding.pruning for w in weights.values()
+        )
+        return [Memory(weights, run.rounding.unit * (t + 1), drift, missed_a_drop=residue)]
     if t == 0 and run.starts_at_vertex:
         return [Memory({run.nearest_vertex(trace.iterates[0]): 1.0})]
     return []

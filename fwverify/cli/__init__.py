@@ -42,6 +42,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         return args.run(args)
     except FwverifyError as error:
         print(f"fwverify: {error}", file=sys.stderr)
+    except BrokenPipeError:
+        pass  # whoever read the output has had enough
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""
         print(f"fwverify: {place}{error.strerror or error}", file=sys.stderr)

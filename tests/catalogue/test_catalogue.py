@@ -14,3 +14,8 @@ def test_the_right_solver_passes(name):
     report = fwverify.check_solver(RIGHT[name], examples=40, shrink=False)
     assert report.ok, str(report)
     assert report["allowed-step"].status == "passed"
+
+
+def test_a_search_by_values_may_stall_on_a_residue():
+    report = fwverify.check_solver(RIGHT["GoldenSection[away, line-search, weights]"], 22, examples=100)
+    assert report.ok, str(report)
