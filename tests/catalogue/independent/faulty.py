@@ -6,6 +6,7 @@ from types import SimpleNamespace
 import numpy as np
 
 from .methods import (
+    QUADRATICS,
     Away,
     BlendedPairwise,
     FullyCorrective,
@@ -21,7 +22,6 @@ from .searches import armijo, golden_section
 
 FAULTY = {}
 faulty = partial(enter, FAULTY)
-QUADRATICS = ["quadratic", "least-squares"]
 
 
 @faulty("vanilla", "open-loop")
@@ -58,7 +58,7 @@ class StepFloor(Vanilla):
 
 @faulty("vanilla", "line-search")
 class RelativeStop(Unrecorded, Vanilla):
-    """The stopping test scales tol by |f|"""
+    """The stopping test scales tol by the size of f"""
 
     def converged(self, gap):
         return gap <= self.problem.tol * max(1, abs(self.problem.f(self.x)))
@@ -136,14 +136,6 @@ class AwayByWeightedScore(PointsOnly, Away):
 
     def away_vertex(self, g):
         return max(self.weights, key=lambda vertex: self.weights[vertex] * (g @ (vertex - self.x)))
-
-
-@faulty("away", "line-search")
-class AwayStepAtMostOne(PointsOnly, Away):
-    """The line search never looks beyond a step of 1"""
-
-    def size(self, d, slope, cap):
-        return super().size(d, slope, min(cap, 1.0))
 
 
 @faulty("away", "short-euclidean")

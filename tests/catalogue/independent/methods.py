@@ -4,6 +4,8 @@ import numpy as np
 
 from .searches import armijo
 
+QUADRATICS = ["quadratic", "least-squares"]
+
 
 class Method:
     """The loop and the step rules. A subclass supplies `step`."""

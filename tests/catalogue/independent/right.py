@@ -7,6 +7,7 @@ import numpy as np
 from scipy.optimize import OptimizeResult, brentq, linear_sum_assignment, minimize_scalar
 
 from .methods import (
+    QUADRATICS,
     Away,
     BlendedPairwise,
     FullyCorrective,
@@ -22,7 +23,6 @@ from .searches import bisection, golden_section
 
 RIGHT = {}
 right = partial(enter, RIGHT)
-QUADRATICS = ["quadratic", "least-squares"]
 
 
 @right("vanilla", "open-loop")
@@ -200,7 +200,18 @@ class AwayWinsTies(PointsOnly, Away):
 @right("away", "line-search")
 class AwayGoldenSection(Unrecorded, Away):
     def size(self, d, slope, cap):
+        # Values alone can miss a drop step by rounding, and the run then freezes on the residue.
+        if self.problem.grad(self.x + cap * d) @ d <= 0:
+            return cap
         return golden_section(self.problem, self.x, d, cap)
+
+
+@right("away", "line-search")
+class AwayStepAtMostOne(PointsOnly, Away):
+    """The away direction wins only at a weight below 1/2, where the largest step is below 1."""
+
+    def size(self, d, slope, cap):
+        return super().size(d, slope, min(cap, 1.0))
 
 
 @right("away", "open-loop")
