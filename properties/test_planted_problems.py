@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fwverify import strategies
-from fwverify.checks.rounding import Rounding
+from fwverify.rounding import Rounding
 
 
 def sample(problem, seed):

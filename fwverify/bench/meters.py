@@ -45,10 +45,13 @@ class BareProblem(WatchedProblem):
     last: Array | None = None
 
     def grad(self, x: Array) -> Array:
-        return self._problem.grad(x).astype(self._dtype, copy=False)
+        return self._problem.grad(x).astype(self.dtype, copy=False)
 
     def lmo(self, g: Array) -> Array:
-        return self._problem.lmo(g).astype(self._dtype, copy=False)
+        return self._problem.lmo(g).astype(self.dtype, copy=False)
+
+    def line_search(self, x: Array, d: Array, max_step: float = 1.0) -> float:
+        return self._problem.line_search(x, d, max_step)
 
     def record(self, x: Array, vertices: Any = None, weights: Any = None, gap: float | None = None) -> None:
         self.last = np.array(x, dtype=float)
@@ -90,7 +93,7 @@ class MeteredProblem(WatchedProblem):
 
     def line_search(self, x: Array, d: Array, max_step: float = 1.0) -> float:
         self.calls["line_searches"] += 1
-        return super().line_search(x, d, max_step)
+        return self._problem.line_search(x, d, max_step)
 
     def record(self, x: Array, vertices: Any = None, weights: Any = None, gap: float | None = None) -> None:
         self.last = as_point(x, self.n, "a recorded point")

@@ -12,7 +12,7 @@ from fwverify.campaign.tally import Finding
 from fwverify.checks.evidence import Evidence
 from fwverify.checks.steps import Ruling
 from fwverify.observe.declaration import STEPS_OF
-from fwverify.strategies.recipe import Recipe, options_for
+from fwverify.strategies.recipe import evenly_drawn
 
 _PROBLEMS = 60
 _LEAST_STEPS = 100
@@ -20,7 +20,7 @@ _LEAST_STEPS = 100
 
 def behaves_as(examiner: Examiner, finding: Finding) -> str | None:
     """Another variant and rule that allow the failing run, and every step of a sample of others."""
-    declared, rng = examiner.solver, np.random.default_rng(0)
+    declared = examiner.solver
     # Backtracking allows nearly any short step, so fitting it says nothing.
     rivals = [
         dataclasses.replace(declared, variant=variant, step=step, step_size=None)
@@ -28,8 +28,8 @@ def behaves_as(examiner: Examiner, finding: Finding) -> str | None:
         for step in steps
         if variant not in ("other", "in-face-pairwise") and step != "adaptive"
     ]
-    options, allowed, case = options_for(declared), Counter[int](), finding.case
-    for _ in range(_PROBLEMS):
+    allowed, case = Counter[int](), finding.case
+    for variation in range(_PROBLEMS):
         for run in examiner.examine(case, [])[0]:
             if not run.usable:
                 return None
@@ -41,8 +41,9 @@ def behaves_as(examiner: Examiner, finding: Finding) -> str | None:
                     rivals.remove(rival)
         if not rivals:
             return None
-        drawn = {name: choices[int(rng.integers(len(choices)))] for name, choices in options.items()}
-        drawn |= {"max_iter": 12, "start": "vertex", "image": "none", "variation": int(rng.integers(2**32))}
-        case = case_of(Recipe(**drawn), declared)
+        recipe = evenly_drawn(declared, variation)
+        case = case_of(
+            dataclasses.replace(recipe, max_iter=12, start="vertex", image="none", loose=0), declared
+        )
     best = max(rivals, key=lambda rival: allowed[id(rival)])
     return f"{best.variant} with {best.step} steps" if allowed[id(best)] >= _LEAST_STEPS else None

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import dataclasses
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import partial
 
 import numpy as np
@@ -24,7 +25,6 @@ from fwverify.strategies.maps import image_for
 from fwverify.strategies.recipe import Recipe
 
 Verdicts = dict[str, Violation | Examined]
-_CONFIRMING_RUNS = 15  # times as many runs as a plain observation may need
 
 
 def case_of(recipe: Recipe, solver: Solver) -> Case:
@@ -41,12 +41,15 @@ class Examiner(Sandbox):
         self.seconds_lost = 0.0  # to hangs and to memory running out
 
     def examine(
-        self, case: Case, names: Iterable[str] = CHECKS, confirm: Iterable[str] = CHECKS
+        self,
+        case: Case,
+        names: Iterable[str] = CHECKS,
+        wanted: Callable[[str, Violation], bool] = lambda name, violation: True,
     ) -> tuple[list[Evidence], Verdicts]:
-        """The runs and their verdicts. No failure of a check in ``confirm`` rests on guessed iterates."""
+        """The runs and their verdicts. No failure that is ``wanted`` rests on guessed iterates."""
         runs, found = self._examine(case, names, False)
         guessed = any(run.trace.channel in (Channel.CALLS, Channel.CAPS) for run in runs)
-        if guessed and any(isinstance(found.get(name), Violation) for name in confirm):
+        if guessed and any(isinstance(v, Violation) and wanted(name, v) for name, v in found.items()):
             return self._examine(case, names, True)
         return runs, found
 
@@ -57,13 +60,14 @@ class Examiner(Sandbox):
             mapping, image = case.image
             runs.append(Evidence(self.solver, image, self._trace(image, confirm), (runs[0], mapping)))
             for name, verdict in verdicts(runs[1], names).items():
+                if isinstance(verdict, Violation) and name != "affine-invariance":
+                    verdict = dataclasses.replace(verdict, summary=f"on the image, {verdict.summary}")
                 if not isinstance(found.get(name), Violation):
                     found[name] = verdict
         return runs, found
 
     def _trace(self, problem: Problem, confirm: bool) -> Trace:
-        started, timeout = time.monotonic(), self.timeout
-        self.timeout *= _CONFIRMING_RUNS if confirm else 1
+        started = time.monotonic()
         try:
             return self.call(problem, confirm)
         except Casualty as casualty:
@@ -72,5 +76,3 @@ class Examiner(Sandbox):
             return Trace.failed(
                 as_float(problem.x0), Mishap(casualty.kind, casualty.message, casualty.traceback)
             )
-        finally:
-            self.timeout = timeout

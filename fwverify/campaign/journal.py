@@ -18,7 +18,7 @@ from fwverify.report.result import Violation
 from fwverify.storage import write_atomically
 from fwverify.strategies.recipe import Recipe
 
-_COUNTERS = ("examined", "channels", "rulings", "coverage")
+_COUNTERS = ("examined", "channels", "rulings", "coverage", "mishaps")
 
 
 class Journal:
@@ -62,7 +62,9 @@ class Journal:
                 *_COUNTERS,
                 "findings",
             )
-            spec = fields(document, "the campaign", keys)
+            spec = {"mishaps": {}} | fields(
+                document, "the campaign", [key for key in keys if key != "mishaps"], ["mishaps"]
+            )
             for key, wanted in self.identity.items():
                 if spec[key] != wanted:
                     raise InputError(f"this campaign has {key} {spec[key]}, not {wanted}: give another file")

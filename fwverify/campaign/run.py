@@ -5,16 +5,18 @@ from __future__ import annotations
 import dataclasses
 import sys
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from fwverify.campaign.cases import Case, SavedCase
 from fwverify.campaign.diagnosis import behaves_as
 from fwverify.campaign.examiner import Examiner
+from fwverify.campaign.interrupt import interrupts_remembered
 from fwverify.campaign.journal import Journal
 from fwverify.campaign.search import search
 from fwverify.campaign.shrink import shrink as shrunk
-from fwverify.campaign.tally import Tally
+from fwverify.campaign.tally import Finding, Tally
 from fwverify.checks.catalogue import CHECKS, verdicts
 from fwverify.checks.evidence import Evidence
 from fwverify.errors import FwverifyError, InputError
@@ -30,8 +32,6 @@ from fwverify.report.words import describe
 
 DEFAULT_EXAMPLES = 1000
 _BATCHES_AFTER_A_FAILURE = 1  # in a search of the default length, whose user is waiting
-# The first failure is the one that people read; the rest are most often its consequences.
-_SHRINKING_RUNS = (500, 100)
 _OF_LIVE_RUNS = ("completes", "untouched-inputs", "stopping", "affine-invariance")
 
 
@@ -76,27 +76,17 @@ def check_solver(
         if journal:
             journal.save(tally)
 
+    def tick(stage: str) -> None:
+        raise_if_interrupted()
+        progress(stage, tally.problems)
+
     try:
-        with Examiner(solver, timeout) as examiner:
-            for saved in _saved_for(solver, cases):
-                if not tally.halted and not tally.batches:
-                    tally.note(saved.case, None, *examiner.examine(saved.case))
-        search(
-            solver,
-            tally,
-            seed,
-            examples,
-            timeout,
-            scheduler or jobs,
-            lambda: progress("checking", tally.problems),
-            keep,
-        )
-        with Examiner(solver, timeout) as examiner:
-            for i, name in enumerate(name for name in CHECKS if name in tally.findings and shrink):
-                progress(f"shrinking {name}", tally.problems)
-                tally.findings[name] = shrunk(examiner, name, tally.findings[name], _SHRINKING_RUNS[i > 0])
-            if shrink and "allowed-step" in tally.findings and "completes" not in tally.findings:
-                resembles = behaves_as(examiner, tally.findings["allowed-step"])
+        with interrupts_remembered() as raise_if_interrupted:
+            if not tally.batches:
+                _try_saved_cases(solver, cases, timeout, tally)
+            search(solver, tally, seed, examples, timeout, scheduler or jobs, partial(tick, "checking"), keep)
+            if shrink:
+                resembles = _shrink_and_diagnose(solver, timeout, tally, tick)
     except KeyboardInterrupt:
         interrupted = True
     report = dataclasses.replace(
@@ -141,6 +131,28 @@ def check_trace(
     return report
 
 
+def _try_saved_cases(solver: Solver, folder: str | Path | None, timeout: float, tally: Tally) -> None:
+    with Examiner(solver, timeout) as examiner:
+        for saved in _saved_for(solver, folder):
+            if not tally.halted:
+                tally.note(saved.case, None, *examiner.examine(saved.case))
+
+
+def _shrink_and_diagnose(
+    solver: Solver, timeout: float, tally: Tally, tick: Callable[[str], None]
+) -> str | None:
+    """Shrinks the findings in place. Returns what the solver behaves as, if not as it claims."""
+    done: list[Finding] = []
+    with Examiner(solver, timeout) as examiner:
+        for name in [name for name in CHECKS if name in tally.findings]:
+            tick(f"shrinking {name}")
+            tally.findings[name] = shrunk(examiner, name, tally.findings[name], done)
+            done.append(tally.findings[name])
+        if "allowed-step" in tally.findings and "completes" not in tally.findings:
+            return behaves_as(examiner, tally.findings["allowed-step"])
+    return None
+
+
 def _saved_for(solver: Solver, folder: str | Path | None) -> Iterator[SavedCase]:
     for path in sorted(Path(folder).glob("*.json")) if folder else ():
         try:
@@ -164,6 +176,8 @@ def _report(solver: Solver, tally: Tally) -> Report:
             result.status = "failed"
             image = f"; and its image under {finding.case.image[0].name}" if finding.case.image else ""
             result.failure = Failure(finding.violation, describe(finding.case.problem) + image, finding.case)
+            if name == "completes":
+                result.failure.causes = dict(sorted(tally.mishaps.items()))
         elif not result.problems:
             result.status, result.reason = "skipped", check.exempts(solver) or check.needs
         results.append(result)

@@ -2,26 +2,23 @@
 
 from __future__ import annotations
 
-import contextlib
 import dataclasses
-import tempfile
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 import hypothesis
 import numpy as np
-from hypothesis.configuration import set_hypothesis_home_dir, storage_directory
 from threadpoolctl import threadpool_limits
 
 from fwverify import strategies
 from fwverify.campaign.examiner import Examiner, case_of
 from fwverify.campaign.tally import Tally
 from fwverify.campaign.workers import dask_workers, local_workers
-from fwverify.checks.catalogue import CHECKS
 from fwverify.observe.declaration import Solver
-from fwverify.strategies.recipe import Recipe, demanding, wolfes_problem
+from fwverify.strategies.recipe import Recipe, demanding, evenly_drawn, wolfes_problem
+from fwverify.strategies.seeded import for_examples
 
 BATCH = 100
 # Each batch is steered toward one of these in turn.
@@ -47,36 +44,26 @@ def search_batch(
     batch_seed = int(np.random.SeedSequence([seed, number]).generate_state(1)[0])
     target = tally.problems + size
 
-    @hypothesis.seed(batch_seed)
-    @hypothesis.settings(
-        hypothesis.settings.get_profile("default"),
-        max_examples=size,
-        database=None,
-        deadline=None,
-        derandomize=False,
-        phases=[hypothesis.Phase.generate, hypothesis.Phase.target],
-        suppress_health_check=list(hypothesis.HealthCheck),
-    )
-    @hypothesis.given(strategies.recipes(solver))
     def examine(recipe: Recipe) -> None:
         if tally.halted or tally.problems >= target:
             return
+        left = target - tally.problems
         # Hypothesis often repeats a recipe with one choice changed; fresh numbers make it a new problem.
-        recipe = dataclasses.replace(
-            recipe, variation=recipe.variation + batch_seed + target - tally.problems
-        )
-        if target - tally.problems == 1:  # too costly to draw often, and too telling to leave to chance
+        recipe = dataclasses.replace(recipe, variation=recipe.variation + batch_seed + left)
+        if left == 1:  # too costly to draw often, and too telling to leave to chance
             recipe = wolfes_problem(recipe, solver)
-        elif (target - tally.problems) % 3 == 2:  # Hypothesis leans toward simple and repeated choices
-            recipe = demanding(recipe, solver)
+        elif left % 3:  # it also leans toward the simplest choices, and would leave rare ones out
+            recipe = (evenly_drawn, demanding)[left % 3 - 1](solver, recipe.variation)
         case = case_of(recipe, solver)
-        runs, found = examiner.examine(case, confirm=[name for name in CHECKS if name not in tally.findings])
+        runs, found = examiner.examine(case, wanted=lambda name, violation: name not in tally.findings)
         met = tally.note(case, recipe, runs, found)
-        hypothesis.target(min(met[_SITUATIONS[number % len(_SITUATIONS)]], 5) + min(met["face changes"], 5))
+        if left % 3 == 0:
+            wanted = met[_SITUATIONS[number % len(_SITUATIONS)]], met["face changes"], runs[0].trace.steps / 4
+            hypothesis.target(sum(min(amount, 5) for amount in wanted))
         tick()
 
     with Examiner(solver, timeout) as examiner, threadpool_limits(1):
-        examine()
+        for_examples(strategies.recipes(solver), examine, batch_seed, size, hypothesis.Phase.target)
     tally.batches += 1
     return tally
 
@@ -98,33 +85,20 @@ def search(
     starts = range(tally.batches * BATCH, examples, BATCH)
     batches = ((start // BATCH, min(BATCH, examples - start)) for start in starts)
     work = partial(search_batch, solver, timeout, seed)
-    with scratch_for_hypothesis():
-        if where == 1:
-            while not tally.halted and (batch := next(batches, None)):
-                work(*batch, tally, tick)
-                after_batch(tally)
-            return
-        with dask_workers(work, where) if isinstance(where, str) else local_workers(work, where) as workers:
-            # Results are added in order, and few are awaited at once, so memory stays flat.
-            pending: deque[Any] = deque()
-            while not tally.halted:
-                window = 2 * workers.size()
-                while len(pending) < window and (batch := next(batches, None)):
-                    pending.append(workers.submit(*batch, Tally(fail_fast=tally.fail_fast)))
-                if not pending:
-                    return
-                tally.add(pending.popleft().result())
-                after_batch(tally)
-                tick()
-
-
-@contextlib.contextmanager
-def scratch_for_hypothesis() -> Iterator[None]:
-    """It would otherwise leave a .hypothesis folder wherever the user stands."""
-    home: Any = storage_directory(intent_to_write=False)
-    with tempfile.TemporaryDirectory() as scratch:
-        set_hypothesis_home_dir(scratch)
-        try:
-            yield
-        finally:
-            set_hypothesis_home_dir(getattr(home, "path", home))
+    if where == 1:
+        while not tally.halted and (batch := next(batches, None)):
+            work(*batch, tally, tick)
+            after_batch(tally)
+        return
+    with dask_workers(work, where) if isinstance(where, str) else local_workers(work, where) as workers:
+        # Results are added in order, and few are awaited at once, so memory stays flat.
+        pending: deque[Any] = deque()
+        while not tally.halted:
+            window = 2 * workers.size()
+            while len(pending) < window and (batch := next(batches, None)):
+                pending.append(workers.submit(*batch, Tally(fail_fast=tally.fail_fast)))
+            if not pending:
+                return
+            tally.add(pending.popleft().result())
+            after_batch(tally)
+            tick()

@@ -9,7 +9,8 @@ from __future__ import annotations
 
 import dataclasses
 import random
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
 
 from fwverify.campaign.cases import Case
 from fwverify.campaign.examiner import Examiner, case_of
@@ -18,82 +19,113 @@ from fwverify.report.result import Violation
 from fwverify.strategies.recipe import Recipe, options_for
 
 _ORDER = (
-    "image family size objective scale shift integers tight power matrix shape start grid optimum "
+    "image family size objective scale shift integers loose tight power matrix shape start grid optimum "
     "pull max_iter"
 )
 _DRAWS = {"size": 24, "family": 8}  # and 4 for any other choice
 _REDRAWN = ("shape", "matrix", "optimum", "pull", "start", "grid")
 _SMALL = ("simplex", "l1-ball", "box", "hull")
 _FEW_DIMENSIONS, _FEW_STEPS = 3, 9
+# The first failure is the one that people read; the rest are most often its consequences.
+_RUNS, _RUNS_FOR_THE_REST = 500, 100
+_PERSISTENCE = 6  # times as many runs, while a failure does not fit on paper
 _TIMEOUTS_TO_SPEND = 3  # on shrinking a hang
 
 
-def shrink(examiner: Examiner, name: str, finding: Finding, most_runs: int) -> Finding:
-    options, runs, improved = options_for(examiner.solver), 0, True
-    rng = random.Random(0)
+class _Size(NamedTuple):
+    too_large_for_paper: bool
+    dimension: int
+    steps: int
 
-    def failure(case: Case, recipe: Recipe | None) -> Finding | None:
-        verdict = examiner.examine(case, [name])[1].get(name)
-        return Finding(case, verdict, recipe) if isinstance(verdict, Violation) else None
+    @classmethod
+    def of(cls, case: Case, step: int | None) -> _Size:
+        n, step = case.problem.n, max(step or 0, 4)  # 4 steps are few enough
+        return cls(n > _FEW_DIMENSIONS + 1 or step > _FEW_STEPS, n, step)
 
-    def simpler(recipe: Recipe, choice: str) -> Iterator[Recipe]:
-        ordered = list(dict.fromkeys([*options[choice], getattr(recipe, choice)]))
+
+def shrink(examiner: Examiner, name: str, finding: Finding, others: Sequence[Finding] = ()) -> Finding:
+    """``others`` are the failures of the same solver that are shrunk already."""
+    return _Shrinker(examiner, name, finding, others).shrunk()
+
+
+class _Shrinker:
+    def __init__(self, examiner: Examiner, name: str, finding: Finding, others: Sequence[Finding]) -> None:
+        self.examiner, self.name, self.finding, self.others = examiner, name, finding, others
+        self.options, self.rng, self.runs = options_for(examiner.solver), random.Random(0), 0
+
+    @property
+    def size(self) -> _Size:
+        return _Size.of(self.finding.case, self.finding.violation.step)
+
+    @property
+    def most_runs(self) -> int:
+        # Where the first failure would not become small, the fault itself needs the room.
+        hopeful = not any(_Size.of(other.case, other.violation.step)[0] for other in self.others[:1])
+        runs = _RUNS_FOR_THE_REST if self.others else _RUNS
+        return runs * (_PERSISTENCE if self.size.too_large_for_paper and hopeful else 1)
+
+    def shrunk(self) -> Finding:
+        self._adopt_first((other.case, other.recipe) for other in self.others)
+        while self.size > (False, _FEW_DIMENSIONS, _FEW_STEPS) and self._adopt_recipe(self._small(), True):
+            pass
+        self.runs = 0
+        while sum(self._adopt_recipe(self._simpler(choice)) for choice in _ORDER.split()):
+            pass
+        # The image may fail on its own, and nothing after the failing step is needed.
+        for case in _trimmed(self.finding):
+            if self.examiner.seconds_lost or self._adopt(case, self.finding.recipe, lambda size: True):
+                break
+        return self.finding
+
+    def _small(self) -> Iterator[Recipe]:
+        """Fresh small problems: a rare fault is often out of reach of any one change."""
+        if not (recipe := self.finding.recipe):
+            return
+        rng, options = self.rng, self.options
+        families = [kind for kind in options["family"] if kind in _SMALL] or options["family"]
+        for draw in range(self.most_runs if self.size.too_large_for_paper else self.most_runs // 2):
+            redrawn = {choice: rng.choice(options[choice]) for choice in _REDRAWN if rng.random() < 0.5}
+            redrawn |= {"family": rng.choice(families), "size": rng.choice((2, 2, 3))}
+            cap = min(recipe.max_iter, _FEW_STEPS + 1 - draw % 2 * rng.randrange(8))
+            yield dataclasses.replace(recipe, **redrawn, max_iter=cap, variation=draw)
+
+    def _simpler(self, choice: str) -> Iterator[Recipe]:
+        if not (recipe := self.finding.recipe):
+            return
+        ordered = list(dict.fromkeys([*self.options[choice], getattr(recipe, choice)]))
         for option in ordered[: ordered.index(getattr(recipe, choice))][:4]:
             for draw in range(_DRAWS.get(choice, 4)):
                 yield dataclasses.replace(recipe, **{choice: option}, variation=recipe.variation + draw)
 
-    def may_go_on() -> bool:
-        return runs < most_runs and examiner.seconds_lost < _TIMEOUTS_TO_SPEND * examiner.timeout
+    def _adopt_recipe(self, recipes: Iterator[Recipe], strictly: bool = False) -> bool:
+        return self._adopt_first(((case_of(r, self.examiner.solver), r) for r in recipes), strictly)
 
-    def first_smaller(recipes: Iterator[Recipe], strictly: bool = False) -> Finding | None:
-        nonlocal runs
-        for recipe in recipes:
-            if not may_go_on():
+    def _adopt_first(self, candidates: Iterator[tuple[Case, Recipe | None]], strictly: bool = False) -> bool:
+        is_gain = self.size.__gt__ if strictly else self.size.__ge__
+        for case, recipe in candidates:
+            out_of_time = self.examiner.seconds_lost >= _TIMEOUTS_TO_SPEND * self.examiner.timeout
+            if self.runs >= self.most_runs or out_of_time:
                 break
-            runs += 1
-            found = failure(case_of(recipe, examiner.solver), recipe)
-            if found and (_size(found) < _size(finding) if strictly else _size(found) <= _size(finding)):
-                return found
-        return None
+            self.runs += 1
+            if is_gain(_Size.of(case, 0)) and self._adopt(case, recipe, is_gain):
+                return True
+        return False
 
-    def small(recipe: Recipe) -> Iterator[Recipe]:
-        """Fresh small problems: a rare fault is often out of reach of any one change."""
-        for draw in range(most_runs // 2):
-            redrawn = {choice: rng.choice(options[choice]) for choice in _REDRAWN if rng.random() < 0.5}
-            family = rng.choice([kind for kind in options["family"] if kind in _SMALL] or options["family"])
-            cap = min(recipe.max_iter, _FEW_STEPS + 1 - draw % 2 * rng.randrange(8))
-            yield dataclasses.replace(
-                recipe, **redrawn, family=family, size=rng.choice((2, 2, 3)), max_iter=cap, variation=draw
-            )
+    def _adopt(self, case: Case, recipe: Recipe | None, is_gain: Callable[[_Size], bool]) -> bool:
+        def wanted(name: str, violation: Violation) -> bool:
+            return is_gain(_Size.of(case, violation.step))
 
-    while finding.recipe and _size(finding) > (False, _FEW_DIMENSIONS, _FEW_STEPS):
-        if not (found := first_smaller(small(finding.recipe), strictly=True)):
-            break
-        finding = found
-    runs = 0
-    while improved:
-        improved = False
-        for choice in _ORDER.split():
-            if finding.recipe and (found := first_smaller(simpler(finding.recipe, choice))):
-                finding, improved = found, True
-
-    # The image may fail on its own, and nothing after the failing step is needed.
-    for case in _trimmed(finding):
-        if examiner.seconds_lost == 0 and (found := failure(case, finding.recipe)):
-            return found
-    return finding
-
-
-def _size(finding: Finding) -> tuple[bool, int, int]:
-    """Whether it is too large for paper; then the dimension; then the steps, of which 4 are few enough."""
-    n, step = finding.case.problem.n, max(finding.violation.step or 0, 4)
-    return n > _FEW_DIMENSIONS + 1 or step > _FEW_STEPS, n, step
+        verdict = self.examiner.examine(case, [self.name], wanted)[1].get(self.name)
+        if not (isinstance(verdict, Violation) and wanted(self.name, verdict)):
+            return False
+        self.finding = Finding(case, verdict, recipe)
+        return True
 
 
 def _trimmed(finding: Finding) -> Iterator[Case]:
     whole, step = finding.case, finding.violation.step
     for case in [Case(whole.problem), Case(whole.image[1]), whole] if whole.image else [whole]:
-        caps = () if step is None else (step + 1, step + 2, step + 3)
+        caps = range(_FEW_STEPS + 2) if step is None else range(step + 1, step + 4)
         for cap in (cap for cap in caps if cap < case.problem.max_iter):
             image = case.image and (case.image[0], dataclasses.replace(case.image[1], max_iter=cap))
             yield Case(dataclasses.replace(case.problem, max_iter=cap), image)

@@ -34,6 +34,7 @@ class Tally:
     channels: Counter[str] = field(default_factory=Counter)
     rulings: Counter[str] = field(default_factory=Counter)
     coverage: Counter[str] = field(default_factory=Counter)
+    mishaps: Counter[str] = field(default_factory=Counter)  # so that the first does not hide the others
     closest: dict[str, float] = field(default_factory=dict)
     findings: dict[str, Finding] = field(default_factory=dict)  # the first for each check
     fail_fast: bool = False
@@ -51,10 +52,13 @@ class Tally:
                 self._approach(name, verdict.closest)
         met = Counter(name for name, present in _features(recipe, runs[0]).items() if present)
         for run in runs:
-            self.halted |= run.trace.mishap is not None and run.trace.mishap.kind in ("hung", "memory")
+            if mishap := run.trace.mishap:
+                self.mishaps[mishap.signature] += 1
+                self.halted |= mishap.kind in ("hung", "memory")
             if run.usable and run.trace.steps + (not run.trace.complete):
                 self.channels[run.trace.channel.value] += 1
-                self.rulings.update(step.ruling.value for step in run.steps)
+                if run.solver.variant != "other":  # which claims nothing about its steps
+                    self.rulings.update(step.ruling.value for step in run.steps)
                 met += _events(run)
         self.coverage += met
         return met
@@ -69,6 +73,7 @@ class Tally:
         self.channels += later.channels
         self.rulings += later.rulings
         self.coverage += later.coverage
+        self.mishaps += later.mishaps
         for name, ratio in later.closest.items():
             self._approach(name, ratio)
         self.findings = later.findings | self.findings
@@ -89,6 +94,7 @@ def _features(recipe: Recipe | None, run: Evidence) -> dict[str, bool]:
         "shifted f": bool(getattr(problem.objective, "constant", 0)),
         "unequal sides": recipe.family == "box" and len(set(np.subtract(*problem.polytope.bounds))) > 1,
         "integer starts": problem.x0.dtype.kind == "i",
+        "loose tolerances": recipe.loose != 0,
         "caps of 0 or 1": problem.max_iter <= 1,
     }
 

@@ -58,8 +58,9 @@ def a_stop_before_the_cap_needs_a_small_gap(run: Evidence) -> Findings:
     moves = int(np.diff(trace.iterates, axis=0).any(axis=1).sum())
     if moves > cap + 1:
         yield Violation(f"the solver took {moves} steps with max_iter = {cap}", cap + 1)
-    if trace.steps + trace.ended_on_a_repeat + _unseen_steps(run) < cap - 1 and not _may_stop(run):
-        verb = "stopped or froze" if trace.hides_standstills else "stopped"
+    may_idle = trace.hides_standstills and (trace.most_iterations or cap) >= cap - 1
+    if trace.steps + trace.last_step_unseen + _unseen_steps(run) < cap - 1 and not _may_stop(run, may_idle):
+        verb = "stopped or froze" if may_idle else "stopped"
         yield Violation(
             f"the solver {verb} after {count(trace.steps, 'step')} of {cap}, far from the optimum",
             trace.steps - 1 if trace.steps else None,
@@ -81,16 +82,19 @@ def _unseen_steps(run: Evidence) -> int:
     )
 
 
-def _may_stop(run: Evidence) -> bool:
+def _may_stop(run: Evidence, may_idle: bool) -> bool:
     # The gap may be tested before the update; or against the best lower bound, which f - f* stays below.
     if (
         any(run.converged[-2:])
         or run.values[-1] - (run.values - run.gaps).max() <= run.tol + run.value_errors[-1]
     ):
         return True
-    if not run.trace.hides_standstills:
+    if not may_idle:
         return False
-    # A run that goes on without moving looks stopped. A search by values may, once no gain shows in f.
+    # A run that goes on without moving looks stopped. It may idle at any optimum that it passes, and a
+    # search by values may once no gain shows in f.
+    if any(run.converged):
+        return True
     gap = run.gaps[-1]
     gain = gap * min(1.0, gap / run.problem.curvature) / 2
     by_values = run.solver.step in ("line-search", "adaptive", "other")

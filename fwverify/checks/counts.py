@@ -8,7 +8,7 @@ from fwverify.checks.evidence import Evidence
 from fwverify.checks.registry import Examined, Findings, check, unless
 from fwverify.observe.declaration import ACTIVE_SET_VARIANTS
 from fwverify.report.result import Violation
-from fwverify.report.words import count
+from fwverify.report.words import count, point
 
 
 def _support(run: Evidence, t: int, floor: float) -> set[bytes] | None:
@@ -65,7 +65,8 @@ def a_drop_step_shrinks_the_support_or_the_face(run: Evidence) -> Findings:
             held, left = _support(run, t, 0.0), _support(run, t + 1, run.rounding.pruning)
             if held is not None and left is not None and len(left) >= len(held):
                 summary = f"drop step {t} leaves {len(left)} vertices with weight, of {len(held)}"
-                yield Violation(summary, t, "the away vertex leaves the support")
+                observed = f"the weights {point(run.trace.decompositions[t + 1].weights)}"
+                yield Violation(summary, t, "the away vertex leaves the support", observed)
         most = t + 1 - (t + 1) // (polytope.dim + 1) if in_face else (t + 1) // 2
         if drops > most and (in_face or run.starts_at_vertex):
             yield Violation(f"{count(drops, 'drop step')} among the first {t + 1}", t, f"{most} or fewer")

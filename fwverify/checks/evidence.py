@@ -8,7 +8,6 @@ from functools import cached_property
 import numpy as np
 
 from fwverify.checks.moves import Vertex
-from fwverify.checks.rounding import Rounding
 from fwverify.checks.steps import Step, explain
 from fwverify.checks.terrain import ListedTerrain, Terrain, terrain_of
 from fwverify.numbers import Array
@@ -17,6 +16,7 @@ from fwverify.observe.trace import Trace
 from fwverify.problems.affine import AffineMap
 from fwverify.problems.problem import Problem
 from fwverify.report.words import number, point
+from fwverify.rounding import Rounding
 
 
 @dataclass
@@ -104,6 +104,12 @@ class Evidence:
     @cached_property
     def starts_at_vertex(self) -> bool:
         return self.is_vertex(self.trace.iterates[0])
+
+    def search_error(self, t: int) -> float:
+        """The error allowed to the line search of step t: none, if it went where the exact one sent it."""
+        end = self.trace.searches.get(t)
+        exact = end is not None and np.abs(end - self.trace.iterates[t + 1]).max() <= self.rounding.of_point
+        return 0.0 if exact else self.rounding.search
 
     def is_vertex(self, x: Array) -> bool:
         if isinstance(self.terrain, ListedTerrain):

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fwverify.checks.rounding import Rounding
 from fwverify.checks.terrain import Terrain
 from fwverify.numbers import Array
+from fwverify.rounding import Rounding
 
 Vertex = tuple[float, ...]
 
@@ -49,6 +49,7 @@ class Position:
     observed: Array
     terrain: Terrain
     rounding: Rounding
+    search_error: float
 
     def __post_init__(self) -> None:
         self.steepness = float(np.abs(self.g).sum())

@@ -6,19 +6,21 @@ import contextlib
 import traceback
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import hypothesis
 import numpy as np
 
-from fwverify.campaign.search import scratch_for_hypothesis
-from fwverify.checks.rounding import ULPS
 from fwverify.errors import InputError, LimitError
 from fwverify.numbers import Array, whole
+from fwverify.observe.sandbox import DEFAULT_TIMEOUT, Casualty, Sandbox, restart_clock, stop_clock
 from fwverify.polytopes import Polytope
 from fwverify.report.result import CheckResult, Failure, Report, Violation
 from fwverify.report.words import number, point
+from fwverify.rounding import ULPS
 from fwverify.strategies.queries import Query, queries
+from fwverify.strategies.seeded import for_examples
 
 Oracle = Callable[..., Any]
 # An oracle may solve a linear program, which is good to about half the digits of a float.
@@ -33,13 +35,17 @@ def check_oracle(
     seed: int = 0,
     *,
     examples: int = 300,
+    timeout: float = DEFAULT_TIMEOUT,
 ) -> Report:
     """Check ``lmo(g)``, ``face_lmo(x, g)`` and ``max_step(x, d)``; with none given, the polytope's own.
 
     The report has the checks lmo, face-lmo and max-step. Any tie-break is accepted.
+    The oracles run in a child process, where a call may take ``timeout`` seconds.
     """
     if not isinstance(polytope, Polytope):
         raise InputError("check_oracle takes a polytope first, such as Simplex(4), and then its oracles")
+    if not timeout > 0:
+        raise InputError("timeout must be positive")
     given = {"lmo": lmo, "face_lmo": face_lmo, "max_step": max_step}
     if own := all(oracle is None for oracle in given.values()):
         given = {name: getattr(polytope, name) for name in given}
@@ -53,7 +59,9 @@ def check_oracle(
         elif own and results and not results[0].ok:
             result.reason = "its points come from lmo, which failed"
         else:
-            _search(result, judge, _Subject(polytope, oracle, own), seed, whole("examples", examples))
+            subject = _Subject(polytope, oracle, own)
+            search = partial(_search, result, judge, subject, seed, whole("examples", examples))
+            result = _guarded(result, search, timeout)
         results.append(result)
     if all(result.status == "skipped" for result in results):
         reasons = (f"{result.name}: {result.reason}" for result in results)
@@ -82,12 +90,15 @@ class _Subject:
     def call(self, **arguments: Array) -> Any:
         self.asked = ", ".join(f"{name} = {point(values, 9)}" for name, values in arguments.items())
         copies = {name: values.copy() for name, values in arguments.items()}
+        restart_clock(self.asked)
         try:
             answer = self.oracle(*copies.values())
         except (Exception, SystemExit) as error:
             if self.is_own and isinstance(error, LimitError):
                 raise
             raise _raised(error) from None
+        finally:
+            stop_clock()  # the polytope's own answers may be slow, and are not on trial
         for name, values in arguments.items():
             if not np.array_equal(copies[name], values):
                 raise _Wrong(
@@ -115,24 +126,20 @@ def _raised(error: BaseException) -> _Wrong:
     )
 
 
+def _guarded(result: CheckResult, search: Callable[[], CheckResult], timeout: float) -> CheckResult:
+    try:
+        with Sandbox(search, timeout) as sandbox:
+            return sandbox.call()
+    except Casualty as casualty:
+        violation = Violation(f"the oracle {casualty.message}", traceback=casualty.traceback)
+        return CheckResult(result.name, "failed", 1, failure=Failure(violation, casualty.doing))
+
+
 def _search(
     result: CheckResult, judge: Callable[[_Subject, Query], bool], subject: _Subject, seed: int, examples: int
-) -> None:
+) -> CheckResult:
     """Hypothesis ends on its smallest failure. One that does not recur, as with random ties, still counts."""
 
-    @hypothesis.seed(seed)
-    @hypothesis.settings(
-        hypothesis.settings.get_profile("default"),
-        max_examples=examples,
-        database=None,
-        deadline=None,
-        derandomize=False,
-        report_multiple_bugs=False,
-        phases=[hypothesis.Phase.generate, hypothesis.Phase.shrink],
-        suppress_health_check=list(hypothesis.HealthCheck),
-        verbosity=hypothesis.Verbosity.quiet,
-    )
-    @hypothesis.given(queries(subject.polytope.n, with_point=judge is not _linear))
     def examine(query: Query) -> None:
         if result.reason:
             return
@@ -148,12 +155,15 @@ def _search(
             result.failure = Failure(wrong.violation, subject.asked)
             raise wrong from None
 
-    with scratch_for_hypothesis(), contextlib.suppress(_Wrong, hypothesis.errors.Flaky):
-        examine()
+    stop_clock()
+    with contextlib.suppress(_Wrong, hypothesis.errors.Flaky):
+        strategy = queries(subject.polytope.n, with_point=judge is not _linear)
+        for_examples(strategy, examine, seed, examples, hypothesis.Phase.shrink)
     if result.failure or result.problems:
         result.status, result.reason = "failed" if result.failure else "passed", ""
     elif not result.reason:
         result.reason = "the polytope is a single point, so there is no direction to step in"
+    return result
 
 
 def _linear(subject: _Subject, query: Query) -> bool:

@@ -6,9 +6,9 @@ import math
 from typing import NamedTuple
 
 from fwverify.checks.moves import Memory, Move, Position
-from fwverify.checks.rounding import ARMIJO_SHARE
 from fwverify.observe.declaration import Solver
 from fwverify.problems.problem import Problem
+from fwverify.rounding import ARMIJO_SHARE
 
 
 class Size(NamedTuple):
@@ -44,7 +44,7 @@ def allowed_sizes(
             return [capped(step * (1 - at.rounding.unit), step * (1 + at.rounding.unit), step)]
         case "line-search":
             step = problem.objective.line_search(at.x, d, move.largest) if slope > 0 else 0.0
-            spread = at.rounding.search * max(1.0, move.largest)
+            spread = at.search_error * max(1.0, move.largest)
             return [capped(step - spread, step + spread + move.largest_error, step)]
         case "power-of-two":
             bounds = {

@@ -46,6 +46,12 @@ class Attempt(NamedTuple):
     def at_largest(self) -> bool:
         return abs(self.step - self.move.largest) <= self.move.largest_error
 
+    @property
+    def leaves_no_residue(self) -> bool:
+        """Backtracking may stop anywhere, also within the error of the largest step."""
+        short_by = (self.move.largest - self.step) * float(np.abs(self.move.direction).max())
+        return self.after is not None and short_by <= self.after.drift
+
 
 @dataclass
 class Step:
@@ -66,7 +72,7 @@ class Step:
             fit.move.largest_error < fit.move.largest < 1 - fit.move.largest_error
             and fit.at_largest
             and not (fit.after and fit.after.missed_a_drop)
-            and fit.size.nominal in (None, fit.move.largest)
+            and (fit.size.nominal == fit.move.largest or (fit.size.nominal is None and fit.leaves_no_residue))
             for fit in self.fits
         )
 
@@ -120,7 +126,9 @@ def _judge(run: Evidence, t: int, memories: list[Memory], drift: float) -> Step:
     if run.converged[t] or not memories:
         return Step(Ruling.CONVERGED if run.converged[t] else Ruling.UNDECIDED, blind)
 
-    at = Position(x, run.gradients[t], run.trace.iterates[t + 1] - x, run.terrain, rounding)
+    at = Position(
+        x, run.gradients[t], run.trace.iterates[t + 1] - x, run.terrain, rounding, run.search_error(t)
+    )
     attempts = tuple(
         attempt
         for memory in memories

@@ -24,7 +24,7 @@ def add_timeout(parser: argparse.ArgumentParser) -> None:
         type=float,
         default=DEFAULT_TIMEOUT,
         metavar="SECONDS",
-        help="for one problem (default %(default)g)",
+        help="for one run of the solver (default %(default)g)",
     )
 
 

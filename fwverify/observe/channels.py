@@ -1,31 +1,23 @@
-"""Running a solver on one problem, and recovering its iterates by the best channel that works."""
+"""Recovering a solver's iterates by the best channel that works."""
 
 from __future__ import annotations
 
-import dataclasses
-import random
-import traceback
-from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+import contextlib
+import itertools
+from dataclasses import replace
 
 import numpy as np
 
-from fwverify.errors import FwverifyError
 from fwverify.numbers import Array, as_float
 from fwverify.observe.declaration import Solver
-from fwverify.observe.trace import Channel, Mishap, Trace
-from fwverify.observe.watch import BadResult, Record, WatchedProblem, as_point
+from fwverify.observe.runs import Run, mishap_of, run_once
+from fwverify.observe.trace import Channel, Trace
+from fwverify.observe.watch import Record
 from fwverify.problems.problem import Problem
+from fwverify.rounding import Rounding
 
-LARGEST_GROWN_CAP = 24  # the cost of repeated runs is quadratic in it
+LARGEST_GROWN_CAP = 50  # every generated cap but that of the long run; the cost is quadratic in it
 _REPEATS = 12  # a random tie-break survives this many repeats unnoticed about once in 10^7 times
-
-
-class _Run(NamedTuple):
-    watched: WatchedProblem
-    points: list[Array]  # what was returned: nothing, the last point, or every iterate
-    is_list: bool
-    gap: float | None
 
 
 def observe(solver: Solver, problem: Problem, confirm: bool = False) -> Trace:
@@ -35,83 +27,58 @@ def observe(solver: Solver, problem: Problem, confirm: bool = False) -> Trace:
     no solver is accused on a guess alone.
     """
     try:
-        run = _run(solver, problem)
-        return dataclasses.replace(
-            _best_trace(solver, problem, run, confirm),
-            last_gap=run.gap,
-            overwritten=run.watched.overwritten(),
+        run = run_once(solver, problem)
+        trace = _best_trace(solver, problem, run, confirm)
+        return replace(
+            trace, overwritten=run.watched.overwritten(), searches=run.watched.searches_along(trace)
         )
-    except BadResult as error:
-        mishap = Mishap("result", str(error))
-    except MemoryError as error:
-        mishap = Mishap("memory", "ran out of memory", _traceback(error))
-    except SystemExit as error:
-        mishap = Mishap("exited", f"called exit({error.code!r})", _traceback(error))
-    except (Exception, KeyboardInterrupt) as error:
-        mishap = Mishap("raised", f"raised {type(error).__name__}: {error}", _traceback(error))
-        if type(error) is FwverifyError:  # an adapter's account of another program
-            mishap = Mishap("raised", f"failed: {error}")
-    return Trace.failed(as_float(problem.x0), mishap)
+    except (Exception, SystemExit, KeyboardInterrupt) as error:
+        return Trace.failed(as_float(problem.x0), mishap_of(error))
 
 
-def _traceback(error: BaseException) -> str:
-    frames = traceback.extract_tb(error.__traceback__)
-    return "".join(traceback.format_list([frame for frame in frames if frame.filename != __file__][-8:]))
-
-
-def _run(solver: Solver, problem: Problem, max_iter: int | None = None) -> _Run:
-    # The same seed gives the same result, also for a solver that breaks ties by the global generators.
-    random.seed(0)
-    np.random.seed(0)
-    watched = WatchedProblem(problem, solver.dtype, max_iter)
-    result, gap = solver.function(watched), None
-    if isinstance(result, Mapping) and "x" in result:
-        result, gap = result["x"], result.get("gap")
-    elif hasattr(result, "x"):
-        result, gap = result.x, getattr(result, "gap", None)
-    if result is None and not watched.records and problem.max_iter > 1 and max_iter is None:
-        start = as_float(problem.x0)
-        if problem.grad(start) @ (start - problem.lmo(problem.grad(start))) > max(
-            problem.tol, solver.tol or 0
-        ):
-            raise BadResult("returned nothing and recorded nothing")
-    is_list = _is_list_of_points(result)
-    rows = [] if result is None else result if is_list else [result]
-    points = [as_point(row, problem.n, "the returned point") for row in rows]
-    return _Run(watched, points, is_list, None if gap is None else float(gap))
-
-
-def _is_list_of_points(result: Any) -> bool:
-    if isinstance(result, np.ndarray):
-        return result.ndim == 2
-    return isinstance(result, Sequence) and not isinstance(result, str) and all(map(np.ndim, result))
-
-
-def _best_trace(solver: Solver, problem: Problem, run: _Run, confirm: bool) -> Trace:
-    start = as_float(problem.x0)
-    if run.watched.records or not run.points:
+def _best_trace(solver: Solver, problem: Problem, run: Run, confirm: bool) -> Trace:
+    start, records = as_float(problem.x0), run.watched.records
+    if run.is_list and not records:
+        records = [Record(x, None, None) for x in run.points]
+        return replace(_from_records(solver, start, records, [], Channel.LIST), last_gap=run.gap)
+    if records or not run.points:
+        seen = _from_records(solver, start, records, [], Channel.RECORDS)
         returned = [Record(x, None, None) for x in run.points[-1:]]
-        return _from_records(solver, start, run.watched.records, returned, Channel.RECORDS)
-    if run.is_list:
-        return _from_records(solver, start, [Record(x, None, None) for x in run.points], [], Channel.LIST)
+        return _ending_on_its_best(problem, seen, run) or replace(
+            _from_records(solver, start, records, returned, Channel.RECORDS), last_gap=run.gap
+        )
 
-    last = run.points[0]
-    called = _distinct(solver, [start, *run.watched.oracle_points, last])
-    # More points than the cap allows mean that the oracle is also asked about points that are no iterates.
-    plausible = run.watched.oracle_points and len(called) <= problem.max_iter + 2
-    by_calls = Trace(called, last, Channel.CALLS) if plausible else None
+    by_calls = _from_calls(solver, problem, run)
     if by_calls is not None and not confirm:
         return by_calls
-    by_caps = _from_caps(solver, problem, last)
+    by_caps = _from_caps(solver, problem, run)
     if by_caps is not None and confirm:
-        repeats = (_from_caps(solver, problem, last) for _ in range(_REPEATS))
+        repeats = (_from_caps(solver, problem, run) for _ in range(_REPEATS))
         if not all(again and _equal(again.iterates, by_caps.iterates) for again in repeats):
             by_caps = None
     if by_calls is not None:
-        seen = called if by_caps is None or by_caps.complete else called[: by_caps.steps + 1]
-        if by_caps is None or _equal(seen, by_caps.iterates):
+        complete = by_caps is not None and by_caps.complete
+        agree = by_caps is None or _equal(
+            by_calls.iterates[: None if complete else by_caps.steps + 1], by_caps.iterates
+        )
+        if agree and (complete or _asks_about_one_point_a_step(solver, problem)):
             return by_calls
-    return by_caps or Trace(start[None, :], last, Channel.LAST_POINT, complete=False)
+    return by_caps or Trace(start[None, :], run.points[0], Channel.LAST_POINT, False, last_gap=run.gap)
+
+
+def _ending_on_its_best(problem: Problem, seen: Trace, run: Run) -> Trace | None:
+    """The trace, if the solver returned not its last iterate but the earlier one of least f or least gap."""
+    earlier = [t for t, x in enumerate(seen.iterates) if run.points and _equal(x, run.points[-1])]
+    if not earlier or earlier[-1] == seen.steps or not np.isfinite(seen.iterates).all():
+        return None
+    gradients = [problem.grad(x) for x in seen.iterates]
+    gaps = [g @ (x - problem.lmo(g)) for g, x in zip(gradients, seen.iterates, strict=True)]
+    rounding = Rounding.of(problem, run.watched.dtype)
+    merits = ([problem.f(x) for x in seen.iterates], rounding.of_value), (gaps, rounding.of_gap)
+    if not any(merit[earlier[0]] <= min(merit) + 2 * error for merit, error in merits):
+        return None
+    # The last step then shows nowhere. A gap may be meant for either point, so it goes unjudged.
+    return replace(seen, last_step_unseen=True)
 
 
 def _from_records(
@@ -131,26 +98,65 @@ def _from_records(
         np.array([record.x for record in records]),
         records[-1].x,
         channel,
-        ended_on_a_repeat=repeated,
+        last_step_unseen=repeated,
         decompositions={t: r.decomposition for t, r in enumerate(records) if r.decomposition is not None},
         gaps={t: record.gap for t, record in enumerate(records) if record.gap is not None},
     )
 
 
-def _from_caps(solver: Solver, problem: Problem, last: Array) -> Trace | None:
-    points = [as_float(problem.x0)]
+def _from_calls(solver: Solver, problem: Problem, run: Run) -> Trace | None:
+    if not run.watched.oracle_points:
+        return None
+    asked = _asked_about(solver, problem, run)
+    called = _distinct(solver, [*asked, run.points[0]])
+    trace = _ending_on_its_best(problem, Trace(asked, asked[-1], Channel.CALLS), run)
+    trace = trace or Trace(called, run.points[0], Channel.CALLS, last_gap=run.gap)
+    # More points than the cap allows mean that the oracle is also asked about points that are no iterates.
+    if trace.steps > problem.max_iter + 1:
+        return None
+    return replace(trace, most_iterations=run.watched.oracle_calls)
+
+
+def _asked_about(solver: Solver, problem: Problem, run: Run) -> Array:
+    return _distinct(solver, [as_float(problem.x0), *run.watched.oracle_points])
+
+
+def _asks_about_one_point_a_step(solver: Solver, problem: Problem) -> bool:
+    """What can be tested of the calls where growing caps do not show the whole run."""
+    steps = {-1: 0}
+    for cap in range(min(problem.max_iter, LARGEST_GROWN_CAP) + 2):
+        with contextlib.suppress(Exception):  # a crash is found by the problems that have that cap
+            run = run_once(solver, problem, cap)
+            steps[cap] = len(_distinct(solver, [*_asked_about(solver, problem, run), *run.points])) - 1
+    return all(steps[later] - steps[cap] <= later - cap for cap, later in itertools.pairwise(steps))
+
+
+def _from_caps(solver: Solver, problem: Problem, run: Run) -> Trace | None:
+    points, last = [as_float(problem.x0)], run.points[0]
     largest = min(problem.max_iter, LARGEST_GROWN_CAP)
+    complete = largest == problem.max_iter
     for cap in range(largest + 1):
         try:
-            points += _run(solver, problem, cap).points
+            points += run_once(solver, problem, cap).points
         except Exception:
             if cap > 0:  # a crash at a small cap is found by the problems that have that cap
                 return None
         if len(points) > 4 and all(_equal(point, last) for point in points[-3:]):
-            return Trace(_distinct(solver, points), last, Channel.CAPS)  # it stops before its cap
-    if largest == problem.max_iter and not _same(solver, points[-1], last):
+            complete = True  # it stops before its cap
+            break
+    if complete and not _same(solver, points[-1], last):
         return None  # the same run twice gave two answers
-    return Trace(_distinct(solver, points), last, Channel.CAPS, complete=largest == problem.max_iter)
+    if not solver.descends and (pause := _first_pause_of_a_descent(solver, problem, points[1:])) is not None:
+        points, complete = points[: pause + 2], False
+    return Trace(_distinct(solver, points), last, Channel.CAPS, complete, last_gap=run.gap)
+
+
+def _first_pause_of_a_descent(solver: Solver, problem: Problem, points: list[Array]) -> int | None:
+    """Where f may rise and never does, a solver may be returning its best point: a pause hides a step."""
+    rises = np.diff([problem.f(x) for x in points])
+    if not (rises <= 2 * Rounding.of(problem, solver.dtype).of_value).all():
+        return None
+    return next((t for t, (x, y) in enumerate(itertools.pairwise(points)) if _equal(x, y)), None)
 
 
 def _distinct(solver: Solver, points: list[Array]) -> Array:

@@ -48,7 +48,7 @@ class Solver:
         if self.step not in STEPS:
             raise InputError(f"unknown step rule {self.step!r}: choose from {', '.join(STEPS)}")
         if self.step not in (*STEPS_OF[self.variant], "other"):
-            rules = ", ".join(STEPS_OF[self.variant])
+            rules = ", ".join((*STEPS_OF[self.variant], "other"))
             raise InputError(f"{self.variant} is not defined with {self.step} steps: choose from {rules}")
         if self.step_size is not None and self.step != "open-loop":
             raise InputError('step_size is the schedule of step="open-loop"; other rules take none')

@@ -25,14 +25,31 @@ DEFAULT_MEMORY = 2 * 2**30
 FORK = sys.platform == "linux"
 _POLL_SECONDS = 0.05
 _START_SECONDS = 120
+_parent: Connection | None = None  # set in a child
+_last_lap: tuple[float, str | None] = (0.0, "")
+
+
+def restart_clock(doing: str | None = "") -> None:
+    """In a child: the timeout counts from now. A casualty names what the child was last ``doing``."""
+    global _last_lap
+    now = time.monotonic()
+    # Waking the parent costs as much as a short run, so news that it cannot use is held back.
+    if _parent is not None and (doing != _last_lap[1] or now - _last_lap[0] > _POLL_SECONDS / 5):
+        _last_lap = now, doing
+        _parent.send(("lap", doing))
+
+
+def stop_clock() -> None:
+    """In a child: no timeout applies until the clock is restarted."""
+    restart_clock(None)
 
 
 class Casualty(Exception):
     """The child gave no answer: ``kind`` is hung, memory, crashed or exited."""
 
-    def __init__(self, kind: str, message: str, traceback: str = "") -> None:
+    def __init__(self, kind: str, message: str, traceback: str, doing: str) -> None:
         super().__init__(message)
-        self.kind, self.message, self.traceback = kind, message, traceback
+        self.kind, self.message, self.traceback, self.doing = kind, message, traceback, doing
 
 
 class Sandbox:
@@ -46,6 +63,7 @@ class Sandbox:
     ) -> None:
         self.function, self.timeout, self.memory = function, timeout, memory
         self._child: psutil.Process | None = None
+        self._doing: str | None = ""
 
     def __enter__(self) -> Self:
         return self
@@ -56,13 +74,17 @@ class Sandbox:
     def call(self, *args: Any) -> Any:
         if self._child is None:
             self._start()
+        answer: Any
+        news, answer = "lap", ""
         try:
             self._pipe.send(args)
-            self._wait()
-            succeeded, answer = self._pipe.recv()
+            while news == "lap":
+                self._doing = answer
+                self._wait()
+                news, answer = self._pipe.recv()
         except (EOFError, ConnectionError):
             raise self._death() from None
-        if not succeeded:
+        if news == "raised":
             raise answer
         return answer
 
@@ -121,7 +143,7 @@ class Sandbox:
                 used = 0
             if used > self.memory:
                 raise self._stop("memory", f"used more than {self.memory / 2**20:.0f} MB of memory")
-            if time.monotonic() - started > self.timeout:
+            if self._doing is not None and time.monotonic() - started > self.timeout:
                 raise self._stop("hung", f"did not finish in {self.timeout:g} s")
 
     def _stop(self, kind: str, message: str) -> Casualty:
@@ -149,7 +171,7 @@ class Sandbox:
             if line.lstrip().startswith("File"):
                 frames.append(line)
         self.close()
-        return Casualty(kind, message, "\n".join(reversed(frames)))
+        return Casualty(kind, message, "\n".join(reversed(frames)), self._doing or "")
 
 
 def _serve_pickled(function: bytes, pipe: Connection, log: str) -> None:
@@ -157,6 +179,8 @@ def _serve_pickled(function: bytes, pipe: Connection, log: str) -> None:
 
 
 def _serve(function: Callable[..., Any], pipe: Any, log: str) -> None:
+    global _parent, _last_lap
+    _parent = pipe
     if hasattr(os, "setsid"):
         os.setsid()  # Ctrl-C is for the parent, which reports and then ends the child
     if sys.platform == "linux":
@@ -164,9 +188,7 @@ def _serve(function: Callable[..., Any], pipe: Any, log: str) -> None:
         import resource
 
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-        ctypes.CDLL(None).prctl(
-            1, signal.SIGKILL
-        )  # PR_SET_PDEATHSIG: a hung child must not outlive its parent
+        ctypes.CDLL(None).prctl(1, signal.SIGKILL)  # PR_SET_PDEATHSIG: never outlive the parent
     nowhere = os.open(os.devnull, os.O_RDWR)
     for descriptor in (0, 1, 2):
         os.dup2(nowhere, descriptor)
@@ -182,7 +204,8 @@ def _serve(function: Callable[..., Any], pipe: Any, log: str) -> None:
                 args = pipe.recv()
             except EOFError:
                 return
+            _last_lap = time.monotonic(), ""
             try:
-                pipe.send((True, function(*args)))
+                pipe.send(("returned", function(*args)))
             except Exception as error:
-                pipe.send((False, error))
+                pipe.send(("raised", error))

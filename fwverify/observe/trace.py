@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import NamedTuple
@@ -32,6 +33,14 @@ class Mishap(NamedTuple):
     message: str
     traceback: str = ""
 
+    @property
+    def signature(self) -> str:
+        """The same for two mishaps of one cause: the type of the error and its place, without its numbers."""
+        places = re.findall(r'File "(?:.*[/\\])?(.*)", line (\d+)', self.traceback)
+        place = " at {}:{}".format(*places[-1]) if places and self.kind != "hung" else ""
+        kind = re.split("[:;'\"]", self.message.removeprefix("failed: "))[0].strip()
+        return re.sub(r"\b\d+\b", "N", kind) + place
+
 
 @dataclass(frozen=True, eq=False)
 class Trace:
@@ -49,7 +58,10 @@ class Trace:
     last_gap: float | None = None
     overwritten: tuple[str, ...] = ()
     mishap: Mishap | None = None
-    ended_on_a_repeat: bool = False  # a last record that is left out may have been a step of size 0
+    # A repeated last record may have been a step of size 0, and a returned best point hides the last one.
+    last_step_unseen: bool = False
+    most_iterations: int | None = None  # each one calls the oracle, whether it moves or not
+    searches: dict[int, Array] = field(default_factory=dict)  # where problem.line_search led from an iterate
     resolution: float = 0.0  # the error with which a file holds each coordinate
 
     @property

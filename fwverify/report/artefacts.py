@@ -26,6 +26,9 @@ def write_artefacts(failure: Failure, saved: SavedCase, folder: str | Path) -> N
     failure.path = str(path)
     script = _SCRIPT.format(case=pprint.pformat(saved.to_spec(), width=100, compact=True, sort_dicts=False))
     failure.script = str(write_atomically(path.with_suffix(".py"), script))
-    if failure.violation.path and saved.case.image is None and saved.case.problem.n in (2, 3):
-        plot_step(saved.case.problem, failure.violation, path.with_suffix(".png"))
+    # A case keeps its image only where neither problem fails alone, and then the image's step is at fault.
+    image = saved.case.image
+    problem = image[1] if image and saved.check == "affine-invariance" else saved.case.problem
+    if failure.violation.path and problem.n in (2, 3) and (not image or problem is image[1]):
+        plot_step(problem, failure.violation, path.with_suffix(".png"))
         failure.plot = str(path.with_suffix(".png"))

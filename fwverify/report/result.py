@@ -31,6 +31,7 @@ class Failure:
     path: str | None = None
     script: str | None = None
     plot: str | None = None
+    causes: dict[str, int] = field(default_factory=dict)  # of runs without a result, and how many each
 
 
 @dataclass
@@ -69,6 +70,7 @@ class CheckResult:
                 "traceback": violation.traceback,
                 "script": failure.script,
                 "plot": failure.plot,
+                "causes": failure.causes or None,
             }
         return document | {key: value for key, value in details.items() if value not in (None, "")}
 

@@ -53,12 +53,18 @@ def render_failure(check: CheckResult) -> Text:
         "observed": violation.observed,
         "hint": violation.hint,
         "where": violation.traceback,
+        "all seen": _causes(failure.causes),
         "replay": failure.path and f"fwverify replay {shlex.quote(failure.path)}",
         "script": failure.script,
         "plot": failure.plot,
     }
     text = Text().append(f"FAILED {check.name}", "bold red").append(printable(f"   {violation.summary}\n"))
     return text.append("".join(_row(label, value) for label, value in rows.items()))
+
+
+def _causes(causes: dict[str, int]) -> str:
+    lines = [f"{cause}, in {count(runs, 'run')}" for cause, runs in causes.items()]
+    return "\n".join(lines) if len(lines) > 1 else ""
 
 
 def _remark(check: CheckResult) -> str:

@@ -6,12 +6,12 @@ import dataclasses
 
 import numpy as np
 
-from fwverify.checks.rounding import Rounding
 from fwverify.numbers import Array
 from fwverify.observe.declaration import Solver
 from fwverify.polytopes import Polytope
 from fwverify.problems.planted import plant
 from fwverify.problems.problem import Problem
+from fwverify.rounding import Rounding
 from fwverify.strategies.families import Rng, polytope_of
 from fwverify.strategies.recipe import Recipe, shapes_for
 
@@ -48,6 +48,9 @@ def build(recipe: Recipe, solver: Solver) -> Problem:
             x0 = _point(polytope, "vertex" if solver.needs_vertex else recipe.start, recipe.grid, rng)
     x0 = x0.astype(int) if recipe.integers and np.array_equal(x0, x0.round()) else x0.copy()
     problem = Problem(polytope, objective, x0, recipe.max_iter, optimum=optimum)
+    if recipe.loose:
+        gradient = problem.grad(x0)
+        return with_tolerance(problem, solver, 2.0**-recipe.loose * gradient @ (x0 - problem.lmo(gradient)))
     return with_tolerance(problem, solver, 0.0 if recipe.tight else 2.0**-24 * stretch**power)
 
 

@@ -35,6 +35,7 @@ class Recipe:
     tight: bool  # tol is as small as rounding allows
     image: str
     variation: int  # seeds the numbers that these choices leave open
+    loose: int = 0  # unless 0, tol is about 2^-loose of the gap at x0, so that the run reaches it
 
 
 # An option that is repeated is drawn more often.
@@ -52,6 +53,7 @@ _OPTIONS: dict[str, Sequence[Any]] = {
     "grid": (4, 16, 64, 64, 4096),
     "integers": (False, False, True),
     "tight": (False, True),
+    "loose": (0, 0, 0, 0, 0, 0, 4, 8),
     "image": ("none", "none", "none", "similarity", "invertible", "embedding"),
 }
 
@@ -73,17 +75,24 @@ def options_for(solver: Solver) -> dict[str, Sequence[Any]]:
     return {"family": families + 3 * common, "objective": [objectives[0], *objectives], **_OPTIONS}
 
 
-def demanding(recipe: Recipe, solver: Solver) -> Recipe:
+def evenly_drawn(solver: Solver, variation: int) -> Recipe:
+    rng = random.Random(variation)
+    choices = {name: rng.choice(options) for name, options in options_for(solver).items()}
+    return Recipe(**choices, variation=variation)
+
+
+def demanding(solver: Solver, variation: int) -> Recipe:
     """A longer run on a larger problem, where old vertices come up again and supports grow."""
-    rng = random.Random(recipe.variation)
+    recipe, rng = evenly_drawn(solver, variation), random.Random(f"demanding {variation}")
+    optimum = rng.choice(("face", "face", "face", "interior", "interior", "near-face", "near-vertex"))
     return replace(
         recipe,
-        family=rng.choice(options_for(solver)["family"]),
         size=rng.choice((2, 3, 4, 5)),
-        shape=rng.choice(SHAPES),
         max_iter=30,
         matrix=rng.choice(("dense", "dense", "diagonal", "singular")),
-        optimum=rng.choice(("face", "face", "interior", "near-face")),
+        optimum=optimum,
+        tight=recipe.tight or optimum.startswith("near"),  # or the run ends before a tiny weight matters
+        loose=0,
         pull=rng.choice(("zero", "weak", "strict")),
         start="vertex",
         image="none",
@@ -95,7 +104,7 @@ def wolfes_problem(recipe: Recipe, solver: Solver) -> Recipe:
     options = options_for(solver)
     family = "simplex" if "simplex" in options["family"] else recipe.family
     plain = replace(
-        recipe, family=family, objective=options["objective"][0], size=2, shape=0, matrix="identity"
+        recipe, family=family, objective=options["objective"][0], size=2, shape=0, matrix="identity", loose=0
     )
     return replace(
         plain, pull="zero", optimum="edge", grid=2, start="worst", max_iter=WOLFE_STEPS, image="none"

@@ -1,10 +1,16 @@
 """A solver that misbehaves gets a named failure, and the run ends in a report."""
 
+import contextlib
 import ctypes
+import json
 import os
+import signal
+import subprocess
 import sys
+import time
 
 import numpy as np
+import psutil
 import pytest
 
 import fwverify
@@ -74,3 +80,60 @@ def test_an_interrupt_keeps_what_was_found():
 
     report = check(lambda problem: 1 / 0, progress=interrupt)
     assert report.interrupted and report.problems == 3 and report["completes"].status == "failed"
+
+
+def test_an_interrupt_that_python_discards_still_ends_the_search():
+    def interrupt(stage, problems):
+        if problems == 2:
+            with contextlib.suppress(KeyboardInterrupt):
+                signal.raise_signal(signal.SIGINT)
+
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        report = check(lambda problem: 1 / 0, progress=interrupt)
+    finally:
+        signal.signal(signal.SIGINT, previous)
+    assert report.interrupted and report.problems == 3
+
+
+def test_the_timeout_is_for_one_run_and_not_for_all_the_repeats():
+    def laps():
+        for _ in range(15):
+            time.sleep(0.1)
+            sandbox.restart_clock()
+        return "done"
+
+    with sandbox.Sandbox(laps, timeout=1) as child:
+        assert child.call() == "done"
+
+
+def test_one_exception_does_not_hide_another():
+    def run(problem):
+        if problem.max_iter % 20:
+            raise ValueError(f"cap {problem.max_iter}")
+        return {}["key"]
+
+    report = fwverify.check_solver(run, variant="other", step="other", examples=30, shrink=False)
+    causes = report["completes"].failure.causes
+    assert [cause.split(" at ")[0] for cause in causes] == ["raised KeyError", "raised ValueError"]
+    assert sum(causes.values()) == 30 and all(cause in str(report) for cause in causes)
+
+
+@pytest.mark.parametrize("jobs", ["1", "2"])
+def test_ctrl_c_prints_what_was_found_and_leaves_no_process(tmp_path, jobs):
+    (tmp_path / "broken.py").write_text("def run(problem):\n    raise ValueError\n")
+    arguments = "check broken.py:run --variant other --step other --examples 1000000 --campaign c.json --json"
+    process = psutil.Popen(
+        [sys.executable, "-m", "fwverify", *arguments.split(), "--jobs", jobs],
+        cwd=tmp_path,
+        stdout=subprocess.PIPE,
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a background shell ignores it
+    )
+    while process.poll() is None and not (tmp_path / "c.json").exists():
+        time.sleep(0.05)
+    children = process.children(recursive=True)
+    os.killpg(process.pid, signal.SIGINT)
+    report = json.loads(process.communicate(timeout=60)[0])
+    assert (process.returncode, report["interrupted"], report["verdict"]) == (1, True, "fail")
+    assert all(child.status() == psutil.STATUS_ZOMBIE for child in psutil.wait_procs(children, 5)[1])

@@ -3,7 +3,7 @@
 They share no code with the reference solvers or the checks.
 """
 
-from tests.catalogue.faulty import FAULTY
-from tests.catalogue.right import RIGHT
+from tests.catalogue import faulty, independent, right
 
-__all__ = ["FAULTY", "RIGHT"]
+FAULTY = faulty.FAULTY | independent.FAULTY
+RIGHT = right.RIGHT | independent.RIGHT

@@ -121,6 +121,14 @@ class StepAboveOne:
         return self.short_euclidean(d, largest)
 
 
+@faulty("vanilla", "line-search", "calls", objectives=["quadratic"])
+class NegativeStep:
+    """A flat fit gives a step of minus infinity, which is clipped to -1"""
+
+    def line_search(self, d, largest):
+        return max(self.g @ d / (0.0 - d @ self.p.objective.Q @ d), -1.0)
+
+
 @faulty("vanilla", "adaptive")
 class NeverRaisesItsEstimate:
     """Backtracking never raises its estimate"""
@@ -203,6 +211,15 @@ class CrashesAtCapZero:
 
     def result(self):
         return self.history[-1] * 0 + self.x
+
+
+@faulty("vanilla", "open-loop", "list")
+class CrashesAtCapOne:
+    """A cap of 1 crashes"""
+
+    def note(self):
+        self.progress = self.t / (self.p.max_iter - 1)
+        super().note()
 
 
 @faulty("vanilla", "open-loop", "caps", polytopes=["hypersimplex"])
@@ -504,3 +521,44 @@ class ReportsHalfTheGap:
 
     def last_gap(self):
         return super().last_gap() / 2
+
+
+@faulty(channel="caps")
+class StopsAtTenTimesTol:
+    """The run stops at a gap of 10 times tol"""
+
+    def stops(self):
+        return self.gap <= 10 * self.p.tol
+
+
+@faulty(channel="calls")
+class StopsOnATinyStep:
+    """The run stops at a step below 1e-6"""
+
+    def stops(self):
+        return super().stops() or self.line_search(self.v - self.x, 1.0) < 1e-6
+
+
+@faulty("away", channel="calls")
+class LightVerticesAreNeverAway:
+    """A vertex with a weight below 1e-6 is never the away vertex"""
+
+    def away_index(self):
+        scores = np.array(self.vertices) @ self.g
+        return int(np.argmax(np.where(np.array(self.weights) > 1e-6, scores, -np.inf)))
+
+
+@faulty("vanilla", "open-loop", "caps")
+class ScheduleRestarts:
+    """The schedule starts again after 25 steps"""
+
+    def open_loop(self, d, largest):
+        return 2 / (self.t % 25 + 2)
+
+
+@faulty("vanilla", "open-loop")
+class ReturnsItsStart:
+    """The start is returned in place of the last point"""
+
+    def result(self):
+        return self.p.x0

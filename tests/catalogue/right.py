@@ -224,3 +224,27 @@ class RecordsTheLastPointAgain:
     def result(self):
         self.p.record(self.x)
         return self.x
+
+
+@right("vanilla", "open-loop")
+@right("vanilla", "open-loop", "calls")
+@right("vanilla", "open-loop", "caps")
+@right("pairwise", "open-loop", "calls")
+class ReturnsItsBestPoint:
+    def result(self):
+        return min([*self.history, self.x], key=self.p.f)
+
+
+@right("vanilla", channel="calls")
+@right("away", "short")
+class ReturnsThePointOfLeastGap:
+    def result(self):
+        def gap(x):
+            return self.p.grad(x) @ (x - self.p.polytope.lmo(self.p.grad(x)))
+
+        return min([*self.history, self.x], key=gap)
+
+
+@right("vanilla", channel="calls")
+class RandomTiesAndOtherPoints(RandomTies, AsksTheOracleAboutOtherPoints):
+    pass

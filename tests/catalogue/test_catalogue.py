@@ -13,7 +13,7 @@ def test_the_fault_is_caught(name):
 def test_the_right_solver_passes(name):
     report = fwverify.check_solver(RIGHT[name], examples=40, shrink=False)
     assert report.ok, str(report)
-    assert report["allowed-step"].status == "passed"
+    assert report["feasible" if RIGHT[name].variant == "other" else "allowed-step"].status == "passed"
 
 
 def test_a_search_by_values_may_stall_on_a_residue():

@@ -1,6 +1,8 @@
 """check_oracle catches wrong oracles, and accepts right ones whatever their habits."""
 
 import json
+import os
+import time
 
 import numpy as np
 import pytest
@@ -64,6 +66,14 @@ def test_a_wrong_oracle_fails(fault):
     (failed,) = report.failures
     assert failed.name == name.replace("_", "-") and words in failed.failure.violation.summary
     assert json.loads(json.dumps(report.to_json()))["verdict"] == "fail" and words in str(report)
+
+
+@pytest.mark.parametrize(
+    ("oracle", "words"), [(lambda g: time.sleep(60), "did not finish"), (lambda g: os.abort(), "SIGABRT")]
+)
+def test_an_oracle_that_hangs_or_dies_fails_with_its_question(oracle, words):
+    failure = check_oracle(SIMPLEX, oracle, timeout=0.5)["lmo"].failure
+    assert words in failure.violation.summary and failure.problem == "g = (0, 0, 0, 0)"
 
 
 def test_a_failure_is_shrunk_and_repeats_with_its_seed():

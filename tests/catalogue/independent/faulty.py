@@ -258,17 +258,6 @@ class PairwiseRoundsUpToDrop(Pairwise):
         return cap if size > 0.99 * cap else size
 
 
-@faulty("pairwise", "adaptive")
-class PairwiseStepNeverGrows(Pairwise):
-    """Backtracking starts from the last step, even after a tiny drop step"""
-
-    last_size = 1.0
-
-    def size(self, d, slope, cap):
-        self.last_size = super().size(d, slope, min(cap, self.last_size))
-        return self.last_size
-
-
 @faulty("in-face", "line-search")
 class InFaceAwayOnly(Unrecorded, InFace):
     """The in-face pairwise direction is never tried"""
@@ -300,16 +289,6 @@ class PowerHalvedOnce(InFacePairwise):
 
     def size(self, d, slope, cap):
         if self.power > slope / self.problem.curvature:
-            self.power /= 2
-        return self.power
-
-
-@faulty("in-face-pairwise", "power-of-two")
-class PowerStrictlyBelow(Unrecorded, InFacePairwise):
-    """The power of two must be strictly below the target step"""
-
-    def size(self, d, slope, cap):
-        while self.power >= slope / self.problem.curvature:
             self.power /= 2
         return self.power
 

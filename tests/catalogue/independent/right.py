@@ -463,3 +463,24 @@ def lazy_vertex_cache(problem):
             threshold = g @ (x - v) / 2
         x = x + problem.line_search(x, v - x, 1.0) * (v - x)
     return x
+
+
+@right("pairwise", "adaptive")
+class PairwiseStepNeverGrows(Pairwise):
+    """Backtracking starts from the last step, however short: each step still has sufficient decrease."""
+
+    last_size = 1.0
+
+    def size(self, d, slope, cap):
+        self.last_size = super().size(d, slope, min(cap, self.last_size))
+        return self.last_size
+
+
+@right("in-face-pairwise", "power-of-two")
+class PowerStrictlyBelow(Unrecorded, InFacePairwise):
+    """Differs from Algorithm 4 only at an exact tie, which rounding may break either way."""
+
+    def size(self, d, slope, cap):
+        while self.power >= slope / self.problem.curvature:
+            self.power /= 2
+        return self.power

@@ -1,0 +1,69 @@
+"""One run of a solver: what it returned, or why it returned nothing of use."""
+
+from __future__ import annotations
+
+import random
+import traceback
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fwverify.errors import FwverifyError
+from fwverify.numbers import Array, as_float
+from fwverify.observe.declaration import Solver
+from fwverify.observe.sandbox import restart_clock
+from fwverify.observe.trace import Mishap
+from fwverify.observe.watch import BadResult, WatchedProblem, as_point
+from fwverify.problems.problem import Problem
+
+
+class Run(NamedTuple):
+    watched: WatchedProblem
+    points: list[Array]  # what was returned: nothing, the last point, or every iterate
+    is_list: bool
+    gap: float | None
+
+
+def run_once(solver: Solver, problem: Problem, max_iter: int | None = None) -> Run:
+    restart_clock()
+    # The same seed gives the same result, also for a solver that breaks ties by the global generators.
+    random.seed(0)
+    np.random.seed(0)
+    watched = WatchedProblem(problem, solver.dtype, max_iter)
+    result, gap = solver.function(watched), None
+    if isinstance(result, Mapping) and "x" in result:
+        result, gap = result["x"], result.get("gap")
+    elif hasattr(result, "x"):
+        result, gap = result.x, getattr(result, "gap", None)
+    if result is None and not watched.records and problem.max_iter > 1 and max_iter is None:
+        start = as_float(problem.x0)
+        if problem.grad(start) @ (start - problem.lmo(problem.grad(start))) > max(
+            problem.tol, solver.tol or 0
+        ):
+            raise BadResult("returned nothing and recorded nothing")
+    is_list = _is_list_of_points(result)
+    rows = [] if result is None else result if is_list else [result]
+    points = [as_point(row, problem.n, "the returned point") for row in rows]
+    return Run(watched, points, is_list, None if gap is None else float(gap))
+
+
+def _is_list_of_points(result: Any) -> bool:
+    if isinstance(result, np.ndarray):
+        return result.ndim == 2
+    return isinstance(result, Sequence) and not isinstance(result, str) and all(map(np.ndim, result))
+
+
+def mishap_of(error: BaseException) -> Mishap:
+    if isinstance(error, BadResult):
+        return Mishap("result", str(error))
+    if type(error) is FwverifyError:  # an adapter's account of another program
+        return Mishap("raised", f"failed: {error}")
+    frames = traceback.extract_tb(error.__traceback__)
+    entry = max((i for i, frame in enumerate(frames) if frame.filename == __file__), default=-1)
+    where = "".join(traceback.format_list(frames[entry + 1 :][-8:]))
+    if isinstance(error, MemoryError):
+        return Mishap("memory", "ran out of memory", where)
+    if isinstance(error, SystemExit):
+        return Mishap("exited", f"called exit({error.code!r})", where)
+    return Mishap("raised", f"raised {type(error).__name__}: {error}", where)

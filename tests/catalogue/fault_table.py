@@ -1,0 +1,49 @@
+"""Writes docs/fault-table.md: python -m tests.catalogue.fault_table"""
+
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+import fwverify
+from tests.catalogue import faulty, independent
+
+SEEDS = range(10)
+CATALOGUES = {
+    "Known kinds of fault, and subtle ones": faulty.FAULTY,
+    "Faults written without sight of the checks": independent.FAULTY,
+}
+HEAD = f"""# Which check catches which fault
+
+Written by `python -m tests.catalogue.fault_table`, from the solvers in `tests/catalogue/`, each checked
+with default settings on {len(SEEDS)} seeds. A check is listed if it failed on every seed, and in brackets
+if on some. The dimension and the steps are the largest, over the seeds, of the first failure after shrinking.
+"""
+COLUMNS = "| fault | declared as | seeds caught | failed checks | dimension | steps |\n" + "|---" * 6 + "|\n"
+
+
+def size(failure):
+    problem, step = failure.case.problem, failure.violation.step
+    return problem.n, problem.max_iter if step is None else step + 1
+
+
+def row(place):
+    solver = CATALOGUES[place[0]][place[1]]
+    reports = [fwverify.check_solver(solver, seed) for seed in SEEDS]
+    sizes = [size(report.failures[0].failure) for report in reports if report.failures]
+    checks = []
+    for name in (check.name for check in reports[0].checks):
+        if failed := sum(report[name].status == "failed" for report in reports):
+            checks.append(name if failed == len(SEEDS) else f"({name})")
+    largest = [max(column) for column in zip(*sizes, strict=True)] or ["", ""]
+    fault = solver.function.__doc__.replace("|", "\\|")
+    cells = [fault, f"{solver.variant}, {solver.step}", len(sizes), ", ".join(checks), *largest]
+    line = f"| {' | '.join(map(str, cells))} |\n"
+    print(line, end="", flush=True)
+    return line
+
+
+if __name__ == "__main__":
+    text = HEAD
+    with ProcessPoolExecutor() as pool:
+        for title, solvers in CATALOGUES.items():
+            text += f"\n## {title}\n\n{COLUMNS}" + "".join(pool.map(row, [(title, name) for name in solvers]))
+    (Path(__file__).parents[2] / "docs" / "fault-table.md").write_text(text, encoding="utf-8")
