@@ -10,8 +10,8 @@ from typing import Any
 
 from fwverify.bench import suite
 from fwverify.bench.results import ACCURACIES, Result
-from fwverify.errors import FwverifyError, InputError
-from fwverify.problems.json_file import check_format, read_json
+from fwverify.errors import InputError, naming
+from fwverify.formats.json_file import check_format, read_json
 
 # The counts of work. A solver with more drop steps or a larger support may well be a better one.
 GATED = ("iterations", "oracle_calls", "gradient_calls", "value_calls", "line_searches")
@@ -26,7 +26,7 @@ class Baseline:
 
     @classmethod
     def load(cls, path: str | Path) -> Baseline:
-        try:
+        with naming(path):
             document = read_json(path)
             check_format(document)
             if _field(document, "suite", int) != suite.VERSION:
@@ -38,8 +38,6 @@ class Baseline:
                 for entry in _field(document, "results", list)
             }
             return cls(size, _field(document, "seed", int), counts)
-        except FwverifyError as error:
-            raise type(error)(f"{path}: {error}") from None
 
     def require_match(
         self, solvers: Collection[str], problems: Collection[str], size: str, seed: int

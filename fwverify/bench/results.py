@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from fwverify.bench import suite
-from fwverify.problems.json_file import FORMAT
+from fwverify.formats.json_file import FORMAT
 
 # Of the relative error (f - f*) / (f(x0) - f*).
 ACCURACIES = (1e-2, 1e-4, 1e-6, 1e-8)

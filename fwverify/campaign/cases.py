@@ -8,11 +8,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from fwverify.errors import InputError
+from fwverify.errors import InputError, naming
+from fwverify.formats.json_file import FORMAT, array, check_format, fields, read_json
 from fwverify.numbers import as_float, to_json
 from fwverify.problems.affine import AffineMap
-from fwverify.problems.files import array, naming, problem_from_spec, problem_to_spec
-from fwverify.problems.json_file import FORMAT, check_format, fields, read_json
+from fwverify.problems.files import problem_from_spec, problem_to_spec
 from fwverify.problems.problem import Problem
 from fwverify.storage import write_atomically
 

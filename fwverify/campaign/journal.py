@@ -10,10 +10,9 @@ from typing import Any
 
 from fwverify.campaign.cases import SavedCase
 from fwverify.campaign.tally import Finding, Tally
-from fwverify.errors import InputError
+from fwverify.errors import InputError, naming
+from fwverify.formats.json_file import FORMAT, check_format, fields, read_json
 from fwverify.observe.declaration import Solver
-from fwverify.problems.files import naming
-from fwverify.problems.json_file import FORMAT, check_format, fields, read_json
 from fwverify.report.result import Violation
 from fwverify.storage import write_atomically
 from fwverify.strategies.recipe import Recipe

@@ -8,11 +8,11 @@ import dataclasses
 from fwverify.campaign.run import check_trace
 from fwverify.cli import output
 from fwverify.errors import InputError
+from fwverify.formats.json_file import parse_number
 from fwverify.formats.traces import read_trace
 from fwverify.observe.declaration import STEPS, VARIANTS
 from fwverify.observe.registry import reference_minimize
-from fwverify.problems.files import load_parts, load_problem
-from fwverify.problems.json_file import parse_number
+from fwverify.problems.files import load_problem_and_start
 from fwverify.problems.problem import Optimum
 
 
@@ -28,8 +28,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    problem = load_problem(args.problem)
-    points, resolution = read_trace(args.trace, problem.polytope, load_parts(args.problem)[2])
+    problem, start = load_problem_and_start(args.problem)
+    points, resolution = read_trace(args.trace, problem.polytope, start)
     changes: dict = {"x0": points[0], "max_iter": len(points) - 1}
     for name in ("curvature", "smoothness"):
         if (given := getattr(args, name)) is not None:

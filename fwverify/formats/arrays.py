@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 
 from fwverify.errors import FwverifyError, InputError, LimitError
+from fwverify.formats.json_file import read_bytes
 from fwverify.formats.table import Table, decode, read_table
 from fwverify.numbers import Array
-from fwverify.problems.json_file import read_bytes
 
 MOST_ENTRIES = 2_000_000
 

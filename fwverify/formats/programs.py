@@ -9,9 +9,9 @@ import numpy as np
 
 from fwverify.errors import InputError, LimitError
 from fwverify.formats.arrays import MOST_ENTRIES
+from fwverify.formats.json_file import read_bytes
 from fwverify.formats.table import decode
 from fwverify.polytopes import Inequalities
-from fwverify.problems.json_file import read_bytes
 
 
 def read_polytope(path: Path) -> Inequalities:

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fwverify.errors import InputError
+from fwverify.formats.json_file import parse_number
 from fwverify.numbers import Array
-from fwverify.problems.json_file import parse_number
 
 _COMMENT = re.compile(r"\s*(%|```|#(?![A-Z/0]+[!?]|N/A))")  # #DIV/0! is a spreadsheet's error, no comment
 _NUMERIC = re.compile(r"[-+]?([\d.,][-+\d.,/edED]*|(?i:nan|inf|infinity))")

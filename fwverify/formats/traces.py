@@ -9,13 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from fwverify.errors import InputError
+from fwverify.errors import InputError, naming
 from fwverify.formats.arrays import choose, read_array
+from fwverify.formats.json_file import array, check_format, parse_json, read_bytes
 from fwverify.formats.table import Table, decode
 from fwverify.numbers import Array, as_float
 from fwverify.polytopes import Polytope
-from fwverify.problems.files import array, naming
-from fwverify.problems.json_file import check_format, parse_json, read_bytes
 
 NAMES = ("iterates", "x", "xs", "trace", "history")
 _SHORT_DIGITS = 6  # credited to a run that holds only numbers such as 0.5, which need few
@@ -105,13 +104,20 @@ def _counts(values: Array) -> bool:
 def _resolution(points: Array) -> float:
     """Half a unit in the last place of the largest entry. That serves for fixed decimals too."""
     largest = float(np.abs(points).max()) or 1.0
-    digits = max(
-        len(np.format_float_scientific(value, trim="-").partition("e")[0].strip("-").replace(".", ""))
-        for value in points.flat
-    )
+    digits = max(map(_digits, points.flat))
     if not (points * 1024 % 1).any():
         digits = max(digits, _SHORT_DIGITS)
     resolution = 0.5 * 10.0 ** (math.floor(math.log10(largest)) - digits + 1)
-    with np.errstate(over="ignore"):
-        single = bool((points.astype(np.float32) == points).all())
+    single = all(map(_may_be_single, points.flat))
     return max(resolution, single * 4 * float(np.finfo(np.float32).eps) * largest)
+
+
+def _digits(value: float) -> int:
+    return len(np.format_float_scientific(value, trim="-").partition("e")[0].strip("-").replace(".", ""))
+
+
+def _may_be_single(value: float) -> bool:
+    """Whether a float32, printed to as many digits, reads so."""
+    with np.errstate(over="ignore"):
+        single = float(np.float32(value))
+    return single == value or float(f"{single:.{_digits(value) - 1}e}") == value

@@ -5,11 +5,10 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
-from fwverify.errors import InputError
+from fwverify.errors import InputError, naming
 from fwverify.formats.arrays import read_array
 from fwverify.formats.programs import read_polytope
 from fwverify.numbers import Array
-from fwverify.problems.files import naming
 
 _MATRICES = ("a", "d", "q", "m", "matrix", "vertices", "edges")
 _SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".npy", ".npz", ".mat", ".mtx", ".mps", ".lp")

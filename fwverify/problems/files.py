@@ -4,17 +4,24 @@ from __future__ import annotations
 
 import inspect
 import json
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from fwverify import objectives, polytopes
-from fwverify.errors import FwverifyError, InputError, LimitError
+from fwverify.errors import InputError, LimitError, naming
+from fwverify.formats.json_file import (
+    FORMAT,
+    array,
+    check_format,
+    fields,
+    parse_numbers,
+    read_json,
+)
 from fwverify.numbers import Array, as_exact, as_float, to_json
-from fwverify.problems.json_file import FORMAT, check_format, fields, parse_number, read_json
+from fwverify.problems.attachments import with_attachments
 from fwverify.problems.problem import Optimum, Problem
 from fwverify.storage import write_atomically
 
@@ -28,17 +35,16 @@ def load_problem(path: str | Path, exact: bool = False) -> Problem:
         return problem_from_spec(_read(Path(path)), exact)
 
 
+def load_problem_and_start(path: str | Path) -> tuple[Problem, Array | None]:
+    """The problem, and its x0 if the file gives one."""
+    with naming(path):
+        document = _read(Path(path))
+        problem = problem_from_spec(document)
+        return problem, problem.x0 if "x0" in _fields(document, ()) else None
+
+
 def save_problem(problem: Problem, path: str | Path) -> None:
     write_atomically(path, json.dumps(problem_to_spec(problem)) + "\n")
-
-
-@contextmanager
-def naming(place: str | Path) -> Iterator[None]:
-    """Says where an error arose."""
-    try:
-        yield
-    except FwverifyError as error:
-        raise type(error)(f"{place}: {error}") from None
 
 
 def problem_to_spec(problem: Problem) -> dict[str, Any]:
@@ -64,14 +70,12 @@ def load_parts(path: str | Path, exact: bool = False) -> tuple[Any, Any, Array |
 
 
 def _read(path: Path) -> Any:
-    from fwverify.problems.attachments import with_attachments
-
     return with_attachments(read_json(path), path.parent)
 
 
 def _fields(document: Any, required: tuple[str, ...]) -> dict[str, Any]:
     check_format(document)
-    optional = ("objective", "format", "x0", "max_iter", "integer_x0", "optimum", *_SETTINGS)
+    optional = ("polytope", "objective", "format", "x0", "max_iter", "integer_x0", "optimum", *_SETTINGS)
     return fields(document, "the problem", required, optional)
 
 
@@ -111,14 +115,6 @@ def problem_from_spec(document: Any, exact: bool = False) -> Problem:
     return Problem(polytope, objective, x0, **settings)
 
 
-def array(values: Any, place: str, shape: tuple[int, ...]) -> Array:
-    numbers = np.array(_numbers(values, place), dtype=object)
-    if numbers.shape != shape or any(isinstance(entry, list) for entry in numbers.flat):
-        wanted = " x ".join(map(str, shape)) + " numbers" if shape else "one number"
-        raise InputError(f"{place} must hold {wanted}")
-    return numbers
-
-
 def _part(spec: Any, place: str, kinds: Mapping[str, Any]) -> Any:
     """A spec's keys are the parameters of its kind's constructor."""
     named = (
@@ -143,17 +139,8 @@ def _part(spec: Any, place: str, kinds: Mapping[str, Any]) -> Any:
         elif name in LARGEST_COUNT:
             arguments[name] = _count(value, f"{place}.{name}")
         elif name != "kind":
-            arguments[name] = _numbers(value, f"{place}.{name}")
+            arguments[name] = parse_numbers(value, f"{place}.{name}")
     return kinds[kind](**arguments)
-
-
-def _numbers(values: Any, place: str) -> Any:
-    if isinstance(values, list):
-        return [_numbers(value, f"{place}[{i}]") for i, value in enumerate(values)]
-    try:
-        return parse_number(values)
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
 
 
 def _scalar(value: Any, place: str) -> float:

@@ -11,7 +11,7 @@ from typing import Any
 
 from fwverify import __version__
 from fwverify.errors import InputError
-from fwverify.problems.json_file import FORMAT
+from fwverify.formats.json_file import FORMAT
 from fwverify.reproduce.claim import Comparison
 from fwverify.reproduce.claims import CLAIMS
 from fwverify.reproduce.exhibits import EXPERIMENTS, FIGURES

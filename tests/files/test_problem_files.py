@@ -13,8 +13,8 @@ import fwverify
 from fwverify import strategies
 from fwverify.campaign.cases import SavedCase
 from fwverify.campaign.examiner import case_of
+from fwverify.formats.json_file import parse_json
 from fwverify.problems.files import problem_from_spec, problem_to_spec
-from fwverify.problems.json_file import parse_json
 
 WOLFE = (Path(__file__).parents[2] / "examples" / "problems" / "wolfe.json").read_text()
 ANY_SOLVER = fwverify.Solver(id, "vanilla", "short")

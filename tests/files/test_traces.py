@@ -23,9 +23,9 @@ def run(variant="vanilla", step="short", **options):
     ).iterates
 
 
-def check(folder, points, variant, step):
+def check(folder, points, variant, step, form="%.6g"):
     fwverify.save_problem(PROBLEM, folder / "p.json")
-    np.savetxt(folder / "t.csv", points, "%.6g", ",")
+    np.savetxt(folder / "t.csv", points, form, ",")
     return main(
         ["check-trace", str(folder / "p.json"), str(folder / "t.csv"), "--variant", variant, "--step", step]
     )
@@ -39,6 +39,18 @@ def test_a_right_run_printed_to_six_digits_passes(tmp_path, variant, step):
 @pytest.mark.parametrize("variant", ["vanilla", "away", "blended-pairwise", "pairwise", "in-face"])
 def test_steps_that_are_one_percent_short_fail(tmp_path, variant):
     assert check(tmp_path, run(variant, curvature=1.01 * PROBLEM.curvature), variant, "short") == 1
+
+
+@pytest.mark.parametrize("form", ["%.7g", "%.9g", "%.8f", "%.17g", "%s"])
+@pytest.mark.parametrize(("factor", "code"), [(1, 0), (0.99, 1)])
+def test_a_float32_run_is_judged_as_one_however_it_is_printed(tmp_path, form, factor, code):
+    A, b = PROBLEM.objective.A.astype(np.float32), PROBLEM.objective.b.astype(np.float32)
+    points = [PROBLEM.x0.astype(np.float32)]
+    for _ in range(25):
+        g = A.T @ (A @ points[-1] - b)
+        d = np.eye(5, dtype=np.float32)[g.argmin()] - points[-1]
+        points.append(points[-1] + np.float32(factor * min(1, -(g @ d) / ((A @ d) @ (A @ d)))) * d)
+    assert check(tmp_path, np.array(points), "vanilla", "line-search", form) == code
 
 
 def lines(points, separator=",", first=""):

@@ -10,7 +10,10 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from fwverify.errors import InputError, LimitError
+from fwverify.numbers import Array
 
 FORMAT = 1
 MOST_BYTES = 16 * 2**20
@@ -67,6 +70,23 @@ def parse_number(value: Any) -> Fraction:
     except (ValueError, TypeError, ArithmeticError):
         raise InputError(f'{str(value)[:40]!r} is not a finite number such as 2, 0.25 or "5/24"') from None
     return number
+
+
+def parse_numbers(values: Any, place: str) -> Any:
+    if isinstance(values, list):
+        return [parse_numbers(value, f"{place}[{i}]") for i, value in enumerate(values)]
+    try:
+        return parse_number(values)
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def array(values: Any, place: str, shape: tuple[int, ...]) -> Array:
+    numbers = np.array(parse_numbers(values, place), dtype=object)
+    if numbers.shape != shape or any(isinstance(entry, list) for entry in numbers.flat):
+        wanted = " x ".join(map(str, shape)) + " numbers" if shape else "one number"
+        raise InputError(f"{place} must hold {wanted}")
+    return numbers
 
 
 def fields(
