@@ -6,41 +6,48 @@ import dataclasses
 import json
 from collections import Counter
 from pathlib import Path
-from typing import Any
+from types import UnionType
+from typing import Any, get_args, get_origin, get_type_hints
 
 from fwverify.campaign.cases import SavedCase
 from fwverify.campaign.tally import Finding, Tally
+from fwverify.checks.catalogue import CHECKS
 from fwverify.errors import InputError, naming
-from fwverify.formats.json_file import FORMAT, check_format, fields, read_json
+from fwverify.formats.json_file import FORMAT, check_format, fields, parse_number, read_json
 from fwverify.observe.declaration import Solver
 from fwverify.report.result import Violation
 from fwverify.storage import write_atomically
-from fwverify.strategies.recipe import Recipe
+from fwverify.strategies.recipe import Recipe, is_drawable
 
-_COUNTERS = ("examined", "channels", "rulings", "coverage", "mishaps")
+_COUNTS = (
+    "batches",
+    "problems",
+    "halted",
+    "closest",
+    "examined",
+    "channels",
+    "rulings",
+    "coverage",
+    "mishaps",
+)
 
 
 class Journal:
     def __init__(self, path: str | Path, solver: Solver, seed: int, examples: int) -> None:
-        self.path, self.labels = Path(path), (solver.name, solver.variant, solver.step)
-        self.identity = dict(
-            zip(
-                ("target", "variant", "step", "seed", "examples"), (*self.labels, seed, examples), strict=True
-            )
-        )
+        self.path, self.solver = Path(path), solver
+        self.labels = {"target": solver.name, "variant": solver.variant, "step": solver.step}
+        self.identity = self.labels | {"seed": seed, "examples": examples}
 
     def save(self, tally: Tally) -> None:
         findings = [
             {
-                "case": SavedCase(finding.case, name, *self.labels).to_spec(),
+                "case": SavedCase(finding.case, name, **self.labels).to_spec(),
                 "violation": dataclasses.asdict(finding.violation),
                 "recipe": finding.recipe and dataclasses.asdict(finding.recipe),
             }
             for name, finding in tally.findings.items()
         ]
-        counts = {
-            name: getattr(tally, name) for name in ("batches", "problems", "halted", "closest", *_COUNTERS)
-        }
+        counts = {name: getattr(tally, name) for name in _COUNTS}
         write_atomically(
             self.path, json.dumps({"format": FORMAT, **self.identity, **counts, "findings": findings})
         )
@@ -51,37 +58,50 @@ class Journal:
         with naming(self.path):
             document = read_json(self.path)
             check_format(document)
-            keys = (
-                "format",
-                *self.identity,
-                "batches",
-                "problems",
-                "halted",
-                "closest",
-                *_COUNTERS,
-                "findings",
-            )
-            spec = {"mishaps": {}} | fields(
-                document, "the campaign", [key for key in keys if key != "mishaps"], ["mishaps"]
-            )
+            required = [key for key in (*self.identity, *_COUNTS, "findings") if key != "mishaps"]
+            spec = fields(document, "the campaign", required, ("format", "mishaps"))
             for key, wanted in self.identity.items():
-                if spec[key] != wanted:
-                    raise InputError(f"this campaign has {key} {spec[key]}, not {wanted}: give another file")
-            try:
-                tally = Tally(
-                    problems=int(spec["problems"]), batches=int(spec["batches"]), halted=bool(spec["halted"])
-                )
-                for name in _COUNTERS:
-                    setattr(tally, name, Counter({key: int(amount) for key, amount in spec[name].items()}))
-                tally.closest = {name: float(ratio) for name, ratio in spec["closest"].items()}
-                tally.findings = dict(map(_finding, spec["findings"]))
-            except (TypeError, KeyError, AttributeError, ValueError) as error:
-                raise InputError(f"the campaign is damaged: {error}") from None
+                if (found := _typed(spec[key], type(wanted), key)) != wanted:
+                    raise InputError(f"this campaign has {key} {found}, not {wanted}: give another file")
+            tally = _restored(Tally, {name: spec[name] for name in _COUNTS if name in spec}, "the campaign")
+            tally.findings = dict(map(self._finding, _typed(spec["findings"], list, "findings")))
         return tally
 
+    def _finding(self, entry: Any) -> tuple[str, Finding]:
+        spec = fields(entry, "a finding", ("case", "violation"), ("recipe",))
+        saved, recipe = SavedCase.from_spec(spec["case"]), None
+        if "recipe" in spec:
+            recipe = _restored(Recipe, spec["recipe"], "recipe")
+            # Shrinking starts from the recipe. One that this version would not draw is left as it is.
+            recipe = recipe if is_drawable(recipe, self.solver) else None
+        if saved.check not in CHECKS:
+            raise InputError(f"no check is called {saved.check[:40]!r}")
+        violation = _restored(Violation, spec["violation"], "violation")
+        return saved.check, Finding(saved.case, violation, recipe)
 
-def _finding(spec: dict[str, Any]) -> tuple[str, Finding]:
-    saved = SavedCase.from_spec(spec["case"])
-    points = {key: tuple(tuple(map(float, x)) for x in spec["violation"][key]) for key in ("targets", "path")}
-    violation = Violation(**spec["violation"] | points)
-    return saved.check, Finding(saved.case, violation, spec["recipe"] and Recipe(**spec["recipe"]))
+
+def _restored(kind: Any, spec: Any, place: str) -> Any:
+    """A dataclass from its fields, each held against its annotation."""
+    types, absent = get_type_hints(kind), dataclasses.MISSING
+    required = [f.name for f in dataclasses.fields(kind) if f.default is f.default_factory is absent]
+    given = fields(spec, place, required, list(types))
+    return kind(**{name: _typed(value, types[name], name) for name, value in given.items()})
+
+
+def _typed(value: Any, kind: Any, place: str) -> Any:
+    origin, inner = get_origin(kind), get_args(kind)
+    if origin is UnionType:  # with None, which `fields` has left out
+        return _typed(value, inner[0], place)
+    if origin is tuple:
+        return tuple(_typed(item, inner[0], place) for item in _typed(value, list, place))
+    if origin in (dict, Counter):
+        amount = int if origin is Counter else inner[1]
+        return origin({key: _typed(item, amount, place) for key, item in _typed(value, dict, place).items()})
+    if kind in (int, float):
+        with naming(place):
+            number = parse_number(value)
+        if kind is float or number.denominator == 1:
+            return kind(number)
+    elif isinstance(value, kind):
+        return value
+    raise InputError(f"the campaign is damaged: {place} holds {str(value)[:40]!r}")

@@ -27,6 +27,7 @@ from fwverify.observe.sandbox import DEFAULT_TIMEOUT
 from fwverify.observe.trace import Channel, Trace
 from fwverify.problems.problem import Problem
 from fwverify.report.artefacts import write_artefacts
+from fwverify.report.escaping import printable
 from fwverify.report.result import CheckResult, Failure, Report
 from fwverify.report.words import describe
 
@@ -158,7 +159,7 @@ def _saved_for(solver: Solver, folder: str | Path | None) -> Iterator[SavedCase]
         try:
             saved = SavedCase.load(path)
         except FwverifyError as error:
-            print(f"fwverify: passing over {error}", file=sys.stderr)
+            print(printable(f"fwverify: passing over {error}"), file=sys.stderr)
             continue
         same = (saved.target, saved.variant, saved.step) == (solver.name, solver.variant, solver.step)
         if same and solver.accepts(saved.case.problem) is None:

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import argparse
+import io
 import sys
 from collections.abc import Sequence
 from importlib import import_module
 
 from fwverify import __version__
 from fwverify.errors import FwverifyError
+from fwverify.report.escaping import printable
 
 COMMANDS = {
     "check": "search for a problem on which a solver is not what it claims to be",
@@ -38,15 +40,17 @@ def main(argv: Sequence[str] | None = None) -> int:
             module.configure(command)
             command.set_defaults(run=module.run)
     args = parser.parse_args(argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a report has θ, and a legacy code page has not
     try:
         return args.run(args)
     except FwverifyError as error:
-        print(f"fwverify: {error}", file=sys.stderr)
+        message = str(error)
     except BrokenPipeError:
-        pass  # whoever read the output has had enough
+        return 2  # whoever read the output has had enough
     except OSError as error:
-        place = f"{error.filename}: " if error.filename else ""
-        print(f"fwverify: {place}{error.strerror or error}", file=sys.stderr)
+        message = (f"{error.filename}: " if error.filename else "") + str(error.strerror or error)
     except KeyboardInterrupt:
-        print("fwverify: interrupted", file=sys.stderr)
+        message = "interrupted"
+    print(printable(f"fwverify: {message}"), file=sys.stderr)
     return 2

@@ -6,6 +6,7 @@ import io
 import math
 import zipfile
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,8 +16,10 @@ from fwverify.errors import FwverifyError, InputError, LimitError
 from fwverify.formats.json_file import read_bytes
 from fwverify.formats.table import Table, decode, read_table
 from fwverify.numbers import Array
+from fwverify.observe.sandbox import FORK, Casualty, Sandbox
 
 MOST_ENTRIES = 2_000_000
+_READING_SECONDS = 60
 
 
 def read_array(path: Path, names: Sequence[str]) -> Table:
@@ -25,12 +28,14 @@ def read_array(path: Path, names: Sequence[str]) -> Table:
     if suffix not in (".npy", ".npz", ".mat", ".mtx"):
         return read_table(decode(raw))
     try:
-        values = {".npy": _npy, ".npz": _npz, ".mat": _mat, ".mtx": _mtx}[suffix](raw, names)
-    except FwverifyError:
-        raise
-    except Exception as error:  # each library has exceptions of its own for a damaged file
-        raise InputError(f"not a readable {suffix} file: {error}") from None
-    values = values.toarray() if hasattr(values, "toarray") else np.asarray(values)
+        # SciPy's compiled readers crash on some damaged files, so they get a process of their own.
+        if suffix in (".mat", ".mtx") and FORK:
+            with Sandbox(partial(_dense, suffix, raw, names), _READING_SECONDS) as sandbox:
+                values = sandbox.call()
+        else:
+            values = _dense(suffix, raw, names)
+    except Casualty as casualty:
+        raise InputError(f"not a readable {suffix} file: its reader {casualty.message}") from None
     if values.dtype.kind not in "fiu":
         raise InputError(f"the array holds {values.dtype}, not real numbers")
     if not np.isfinite(values).all():
@@ -46,6 +51,16 @@ def choose(available: Sequence[str], names: Sequence[str]) -> str:
             f"the file holds {', '.join(available) or 'nothing'}: call the one to read {names[0]}"
         )
     return (matches or available)[0]
+
+
+def _dense(suffix: str, raw: bytes, names: Sequence[str]) -> Array:
+    try:
+        values = {".npy": _npy, ".npz": _npz, ".mat": _mat, ".mtx": _mtx}[suffix](raw, names)
+        return values.toarray() if hasattr(values, "toarray") else np.asarray(values)
+    except FwverifyError:
+        raise
+    except Exception as error:  # each library has exceptions of its own for a damaged file
+        raise InputError(f"not a readable {suffix} file: {error}") from None
 
 
 def _limit(shape: Sequence[int]) -> None:

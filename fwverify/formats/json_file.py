@@ -35,12 +35,13 @@ def read_json(path: str | Path) -> Any:
     return parse_json(read_bytes(path))
 
 
-def parse_json(raw: str | bytes) -> Any:
+def parse_json(raw: str | bytes, first_line: int = 1) -> Any:
     """Decimals come back as Fractions, so that 0.1 means 1/10. UTF-8, -16 and -32 are told apart."""
     try:
         document = json.loads(raw, parse_float=parse_number, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
-        raise InputError(f"line {error.lineno}, column {error.colno}: not valid JSON: {error.msg}") from None
+        place = f"line {error.lineno + first_line - 1}, column {error.colno}"
+        raise InputError(f"{place}: not valid JSON: {_cause(error)}") from None
     except UnicodeDecodeError:
         raise InputError("the file is not text in UTF-8 or UTF-16") from None
     except RecursionError:
@@ -60,6 +61,17 @@ def parse_json(raw: str | bytes) -> Any:
     return document
 
 
+def _cause(error: json.JSONDecodeError) -> str:
+    before, after = error.doc[: error.pos].rstrip(), error.doc[error.pos :]
+    if not after.strip():
+        return "it is cut short" if before else "it is empty"
+    if after.startswith(("//", "/*", "#", "%")):
+        return "JSON has no comments"
+    if (before[-1:] == "," and after[0] in "]}") or re.match(r",\s*[]}]", after):
+        return "a comma comes before the closing bracket"
+    return f"{error.msg}, at {after[:20]!r}"
+
+
 def parse_number(value: Any) -> Fraction:
     """An integer, a decimal or "p/q". The pattern keeps 1e999999999 from being expanded."""
     try:
@@ -68,7 +80,8 @@ def parse_number(value: Any) -> Fraction:
         number = Fraction(value)
         float(number)
     except (ValueError, TypeError, ArithmeticError):
-        raise InputError(f'{str(value)[:40]!r} is not a finite number such as 2, 0.25 or "5/24"') from None
+        shown = "null" if value is None else repr(str(value)[:40])
+        raise InputError(f'{shown} is not a finite number such as 2, 0.25 or "5/24"') from None
     return number
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import tempfile
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -21,18 +22,13 @@ def read_polytope(path: Path) -> Inequalities:
 
     if path.suffix.lower() not in (".mps", ".lp"):
         raise InputError("a polytope's file must end in .mps or .lp")
-    highs = highspy.Highs()
-    highs.setOptionValue("output_flag", False)
-    with tempfile.TemporaryDirectory() as folder:
-        clean = Path(
-            folder, "model" + path.suffix.lower()
-        )  # HiGHS reads neither UTF-16 nor a byte-order mark
-        clean.write_text("\n".join(decode(read_bytes(path)).splitlines()) + "\n", encoding="utf-8")
-        status = highs.readModel(str(clean))
-    model = highs.getLp()
+    text, suffix = "\n".join(decode(read_bytes(path)).splitlines()) + "\n", path.suffix.lower()
+    words = set(text.split())
+    # HiGHS wants the keywords of MPS in capitals. Names that differ only in case must stay apart.
+    if suffix == ".mps" and len({word.upper() for word in words}) == len(words):
+        text = text.upper()
+    model = _model(text, suffix)
     m, n = model.num_row_, model.num_col_
-    if status == highspy.HighsStatus.kError or n == 0:
-        raise InputError("HiGHS cannot read it as a linear program")
     if any(kind != highspy.HighsVarType.kContinuous for kind in model.integrality_):
         raise InputError("it has integer variables, so its feasible set is no polytope: relax them")
     if 2 * (m + n) * n > MOST_ENTRIES:
@@ -49,3 +45,26 @@ def read_polytope(path: Path) -> Inequalities:
     below, above = ~fixed & np.isfinite(lower), ~fixed & np.isfinite(upper)
     D, e = np.vstack([rows[below], -rows[above]]), np.append(lower[below], -upper[above])
     return Inequalities(rows[fixed], lower[fixed], D, e)
+
+
+def _model(text: str, suffix: str) -> Any:
+    import highspy
+
+    with tempfile.TemporaryDirectory() as folder:
+        # A clean copy: HiGHS reads neither UTF-16 nor a byte-order mark.
+        clean, log = Path(folder, "model" + suffix), Path(folder, "log")
+        clean.write_text(text, encoding="utf-8")
+        highs = highspy.Highs()
+        highs.setOptionValue("log_to_console", False)
+        highs.setOptionValue("log_file", str(log))
+        status = highs.readModel(str(clean))
+        highs.setOptionValue("log_file", "")
+        lines = log.read_text(encoding="utf-8", errors="replace").replace(str(clean), "it").splitlines()
+    # What it passes over with a warning, such as a misspelt row, would leave another polytope.
+    remarks = [line for line in lines if line.startswith(("ERROR", "WARNING"))]
+    if status == highspy.HighsStatus.kError or any("ignored" in remark for remark in remarks):
+        causes = (" ".join(remark.split()[1:])[:200] for remark in remarks[:3])
+        raise InputError(f"HiGHS cannot read it whole: {'; '.join(causes)}")
+    if highs.getNumCol() == 0:
+        raise InputError("it names no variable")
+    return highs.getLp()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 import re
 from pathlib import Path
@@ -41,16 +42,15 @@ def read_trace(path: str | Path, polytope: Polytope, x0: Array | None = None) ->
 
 
 def _from_json(path: Path) -> Table:
-    text = decode(read_bytes(path))
-    if path.suffix.lower() == ".json":
+    text = decode(read_bytes(path)).replace("\r\n", "\n").replace("\r", "\n")
+    lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
+    # Either suffix is used for either form. In JSON Lines, the first line is a document of its own.
+    if len(lines) > 1 and _is_json(lines[0][1]):
+        rows = [parse_json(line, number) for number, line in lines]
+    else:
         rows = parse_json(text)
         check_format(rows)
         rows = rows[choose(list(rows), NAMES)] if isinstance(rows, dict) else rows
-    else:
-        rows = []
-        for number, line in enumerate(text.splitlines(), 1):
-            with naming(f"line {number}"):
-                rows += [parse_json(line)] if line.strip() else []
     if not isinstance(rows, list) or not rows:
         raise InputError("it must hold a list of iterates")
     points: list[Any] = [
@@ -59,6 +59,13 @@ def _from_json(path: Path) -> Table:
     if not isinstance(points[0], list):
         raise InputError("each iterate must be a list of numbers")
     return Table(array(points, "the iterates", (len(points), len(points[0]))))
+
+
+def _is_json(text: str) -> bool:
+    with contextlib.suppress(InputError):
+        parse_json(text)
+        return True
+    return False
 
 
 def _points(table: Table, polytope: Polytope) -> Array:

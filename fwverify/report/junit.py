@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from xml.etree import ElementTree
 
+from fwverify.report.escaping import printable
 from fwverify.report.result import Report
-from fwverify.report.terminal import printable, render_failure
+from fwverify.report.terminal import render_failure
 
 
 def to_junit(report: Report) -> str:

@@ -2,21 +2,16 @@
 
 from __future__ import annotations
 
-import re
 import shlex
 import textwrap
 
 from rich.text import Text
 
+from fwverify.report.escaping import printable
 from fwverify.report.result import CheckResult, Report
 from fwverify.report.words import count
 
 _STYLES = {"passed": "green", "failed": "bold red", "skipped": "dim"}
-
-
-def printable(text: str) -> str:
-    """Control characters spelt out: they would drive a terminal, and XML forbids them."""
-    return re.sub("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", lambda m: ascii(m[0])[1:-1], text)
 
 
 def render(report: Report) -> Text:

@@ -75,6 +75,12 @@ def options_for(solver: Solver) -> dict[str, Sequence[Any]]:
     return {"family": families + 3 * common, "objective": [objectives[0], *objectives], **_OPTIONS}
 
 
+def is_drawable(recipe: Recipe, solver: Solver) -> bool:
+    """Whether each choice is a known one. Shrinking and the long run set caps and grids of their own."""
+    options = options_for(solver) | {"max_iter": range(WOLFE_STEPS + 1), "grid": (2, *_OPTIONS["grid"])}
+    return recipe.variation >= 0 and all(getattr(recipe, name) in known for name, known in options.items())
+
+
 def evenly_drawn(solver: Solver, variation: int) -> Recipe:
     rng = random.Random(variation)
     choices = {name: rng.choice(options) for name, options in options_for(solver).items()}
