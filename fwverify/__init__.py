@@ -10,7 +10,7 @@ _EXPORTS = {
     "errors": "FwverifyError InputError LimitError",
     "polytopes": "Polytope Simplex L1Ball Box Birkhoff Hull StandardForm Inequalities AffineImage "
     "Transport Flow PerfectMatching Marginal Hypersimplex KSparse SubSimplex Product OraclePolytope",
-    "checks.oracle": "check_oracle",
+    "campaign.oracle_check": "check_oracle",
     "objectives": "Objective Quadratic LeastSquares PowerDistance Logistic Callables",
     "problems.problem": "Problem Optimum",
     "problems.files": "load_problem save_problem",

@@ -54,24 +54,32 @@ def lowest_vertex(g: Array, A: Array, b: Array, D: Array, e: Array) -> Array:
     # The set is bounded, so its slacks s = Dx - e determine x; the other rows constrain s >= 0 alone.
     table, _ = _reduce(system, n)
     x_rows, rows = table[:n, n:], table[n:, n:]
-    rows[rows[:, -1] < 0] *= -1
-    costs = np.append(-(g @ x_rows[:, :-1]), 0)
-    table = as_exact(np.vstack([rows, costs, -rows.sum(axis=0)]))
-    basis = list(range(k, k + len(rows)))  # artificial variables
-    descend(table, basis, -1)
-    if table[-1, -1] != 0:
+    found = cheapest_basis(-(g @ x_rows[:, :-1]), rows[:, :-1], rows[:, -1])
+    if found is None:
         raise InputError("the polytope is empty in exact arithmetic: write its data as fractions")
-    for row, variable in enumerate(basis):
-        if variable >= k and len(columns := np.flatnonzero(table[row, :-1])):
-            pivot(table, row, columns[0])
-            basis[row] = int(columns[0])
-    descend(table, basis, -2)
-    slacks = as_exact(np.zeros(k + len(basis)))
-    slacks[basis] = table[: len(basis), -1]
-    return x_rows[:, -1] - x_rows[:, :-1] @ slacks[:k]
+    return x_rows[:, -1] - x_rows[:, :-1] @ found[0]
 
 
-def descend(table: Array, basis: list[int], cost_row: int) -> None:
+def cheapest_basis(costs: Array, matrix: Array, right: Array) -> tuple[Array, list[int]] | None:
+    """The z >= 0 with matrix @ z = right of least cost, and its basic columns. None if there is no such z."""
+    m, n = matrix.shape
+    rows = np.column_stack([matrix, right]) * np.where(right < 0, -1, 1)[:, None]
+    table = as_exact(np.vstack([rows, np.append(costs, 0), -rows.sum(axis=0)]))
+    basis = list(range(n, n + m))  # artificial variables
+    _descend(table, basis, -1)
+    if table[-1, -1] != 0:
+        return None
+    for row in [row for row in range(m) if basis[row] >= n]:  # those left in at 0
+        if table[row, :-1].any():
+            basis[row] = int(np.flatnonzero(table[row, :-1])[0])
+            pivot(table, row, basis[row])
+    _descend(table, basis, -2)
+    z = as_exact(np.zeros(n + m))
+    z[basis] = table[:m, -1]
+    return z[:n], [column for column in basis if column < n]
+
+
+def _descend(table: Array, basis: list[int], cost_row: int) -> None:
     """Bland's rule, which cannot cycle."""
     while len(improving := np.flatnonzero(table[cost_row, :-1] < 0)):
         column = int(improving[0])

@@ -17,7 +17,7 @@ from fwverify.formats.json_file import check_format, fields
 from fwverify.numbers import as_float
 from fwverify.observe.declaration import Solver
 from fwverify.observe.registry import COMMAND_PREFIX, declared
-from fwverify.observe.sandbox import Casualty, Sandbox
+from fwverify.observe.sandbox import Casualty, Sandbox, restart_clock
 
 LONGEST_LINE = 2**20
 _GREETING_SECONDS = 30  # a language that compiles as it starts needs some
@@ -33,6 +33,7 @@ _ARGUMENTS = {
 
 class _Program:
     def __init__(self, arguments: tuple[str, ...]) -> None:
+        restart_clock(extra_seconds=_GREETING_SECONDS)
         self._errors = tempfile.TemporaryFile()  # noqa: SIM115  (it lives as long as the program)
         try:
             self._process: Any = subprocess.Popen(
@@ -41,6 +42,7 @@ class _Program:
         except (OSError, ValueError) as error:
             raise InputError(f"cannot start {arguments[0]}: {getattr(error, 'strerror', error)}") from None
         self.greeting = self.receive()
+        restart_clock()
 
     def send(self, message: Any) -> None:
         with contextlib.suppress(OSError):  # the next receive reports its death
@@ -127,7 +129,7 @@ def command_solver(command: str, variant: str | None = None, step: str | None = 
     if not arguments:
         raise InputError("the command is empty")
     try:
-        with Sandbox(lambda: _Program(arguments).greeting, _GREETING_SECONDS) as sandbox:
+        with Sandbox(lambda: _Program(arguments).greeting) as sandbox:
             greeting = sandbox.call()
     except Casualty as casualty:
         raise InputError(

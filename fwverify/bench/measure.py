@@ -17,7 +17,7 @@ import numpy as np
 from fwverify.bench import runs
 from fwverify.bench.meters import Judge, Sample
 from fwverify.bench.results import ACCURACIES, Milestone, Result
-from fwverify.errors import LimitError
+from fwverify.errors import InputError, LimitError
 from fwverify.observe.declaration import Solver
 from fwverify.observe.sandbox import Casualty, Sandbox
 from fwverify.observe.trace import Channel
@@ -48,8 +48,8 @@ def measure(
         reason = solver.accepts(problem)
     except LimitError as error:
         reason = str(error)
-    except Exception as error:
-        return result("failed", f"its start raised {type(error).__name__}: {error}")
+    except InputError as error:
+        return result("failed", str(error))
     if reason:
         return result("skipped", reason)
     problem = posed_for(solver, problem, min(accuracies))

@@ -3,17 +3,14 @@
 from __future__ import annotations
 
 import copy
-import random
 import time
 import tracemalloc
-from collections.abc import Mapping
 from typing import Any, NamedTuple
-
-import numpy as np
 
 from fwverify.bench.meters import BareProblem, Judge, MeteredProblem, Sample
 from fwverify.numbers import Array
 from fwverify.observe.declaration import Solver
+from fwverify.observe.runs import read_result, seed_global_generators
 from fwverify.observe.trace import Channel
 from fwverify.observe.watch import BadResult, as_point
 from fwverify.problems.problem import Problem
@@ -68,8 +65,7 @@ def weighed(solver: Solver, problem: Problem, cap: int, judge: Judge) -> int:
 
 def perform(solver: Solver, run: Any, problem: Problem, cap: int) -> Any:
     """``run`` is one of the three above. Whatever the solver raises comes back as BadResult."""
-    random.seed(0)
-    np.random.seed(0)
+    seed_global_generators()
     try:
         return run(solver, problem, cap, Judge(copy.deepcopy(problem), solver.dtype))
     except BadResult:
@@ -79,9 +75,8 @@ def perform(solver: Solver, run: Any, problem: Problem, cap: int) -> Any:
 
 
 def _points(result: Any, problem: BareProblem | MeteredProblem) -> list[Array]:
-    result = result.get("x", result) if isinstance(result, Mapping) else getattr(result, "x", result)
-    several = isinstance(result, list | tuple | np.ndarray) and all(map(np.ndim, result))
-    rows = list(result) if several else [] if result is None else [result]
-    if not rows and problem.last is None:
+    if points := read_result(result, problem.n)[0]:
+        return points
+    if problem.last is None:
         raise BadResult("returned nothing and recorded nothing")
-    return [as_point(row, problem.n, "the returned point") for row in rows or [problem.last]]
+    return [as_point(problem.last, problem.n, "a recorded point")]

@@ -40,7 +40,7 @@ def allowed_sizes(
             error += spread * abs(slope)
             return [capped((slope - error) / constant, (slope + error) / constant, slope / constant)]
         case "open-loop":
-            step = 2 / (t + 2) if solver.step_size is None else float(solver.step_size(t))
+            step = solver.scheduled_step(t)
             return [capped(step * (1 - at.rounding.unit), step * (1 + at.rounding.unit), step)]
         case "line-search":
             step = problem.objective.line_search(at.x, d, move.largest) if slope > 0 else 0.0

@@ -50,6 +50,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 2  # whoever read the output has had enough
     except OSError as error:
         message = (f"{error.filename}: " if error.filename else "") + str(error.strerror or error)
+    except MemoryError as error:
+        message = f"out of memory: {error}"
     except KeyboardInterrupt:
         message = "interrupted"
     print(printable(f"fwverify: {message}"), file=sys.stderr)

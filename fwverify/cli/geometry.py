@@ -6,7 +6,6 @@ import argparse
 import json
 import math
 import re
-from collections.abc import Iterator
 from dataclasses import asdict
 from fractions import Fraction
 from pathlib import Path
@@ -22,6 +21,7 @@ from fwverify.observe.registry import reference_minimize
 from fwverify.polytopes import Polytope
 from fwverify.problems.files import load_parts, load_problem
 from fwverify.report.geometry_plot import check_plottable, plot_geometry
+from fwverify.report.geometry_text import geometry_lines
 from fwverify.theory.lattice import points_in
 
 _DISTANCES = {
@@ -91,7 +91,8 @@ def run(args: argparse.Namespace) -> int:
     if args.plot and y is not None:
         plot_geometry(polytope, y[0], x, facial, args.plot)
     result |= notes
-    print(json.dumps(result, allow_nan=False) if args.json else "\n".join(_lines(result, args)))
+    lines = geometry_lines(result, y is not None, args.exact)
+    print(json.dumps(result, allow_nan=False) if args.json else "\n".join(lines))
     return 0
 
 
@@ -140,50 +141,3 @@ def _certificate(found: theory.Distance | theory.Separation) -> dict[str, Any]:
     return {
         name: _plain(part) for name, part in arrays.items() if part.ndim == 1 or part.size <= _MOST_PRINTED
     }
-
-
-def _text(value: Any) -> str:
-    if isinstance(value, list):
-        return f"({', '.join(map(_text, value[:8]))}{', ...' * (len(value) > 8)})"
-    return f"{value:.10g}" if isinstance(value, float) else str(value)
-
-
-def _lines(result: dict[str, Any], args: argparse.Namespace) -> Iterator[str]:
-    yield f"{'polytope':18}dimension {result['dim']} in R^{result['n']}"
-    for name in (name for name in _DISTANCES if name in result):
-        known = result["bounds"].get(name)
-        text = known and f"between {_text(known['lower'])} and {_text(known['upper'])} ({known['reason']})"
-        yield f"{name + ' distance':18}{text or _text(result[name])}"
-    yield f"facial distances from {'F(y)' if args.y else 'the whole polytope'}, in the l{args.norm} norm"
-    for name in _FACIAL:
-        key = f"{name}_facial"
-        text, pair = _text(result[key]), result["certificates"][key]
-        if result[key] is None:
-            text = "none: the polytope is one point"
-        elif result[f"{key}_is_bound"]:
-            source = "a bound of Section 4: the faces" if result[key] else "nothing is known: the vertices"
-            text = f"at least {text} ({source} are too many to list)"
-        else:
-            if args.exact and isinstance(result[key], float):
-                text = f"sqrt({result[f'{key}_squared']}) = {text}"
-            ends = (_text(pair[end] if args.exact else _tidy(pair[end])) for end in ("point", "other"))
-            text += "  from {} to {}".format(*ends)
-        yield f"  {name:16}{text}"
-    if "promises" not in result:
-        return
-    yield f"{'curvature':18}{'at most ' * result['curvature_is_bound']}{_text(result['curvature'])}"
-    if result["theta"]:
-        yield f"{'error bound':18}theta = {result['theta']:.4g}, mu = {result['mu']:.6g} in the l2 norm"
-        yield from (f"  {name:16}mu = {mu:.6g}" for name, mu in result["error_bounds"].items())
-    else:
-        yield f"{'error bound':18}none is certified beyond theta = 0, which always holds"
-    yield f"iterations promised for f - f* <= {result['accuracy']:g}, from {result['gap']:.6g} at x0"
-    for promise in result["promises"]:
-        text = promise["reason"] or f"{promise['iterations']:,} (theta = {promise['theta']:.4g})"
-        yield f"  Theorem {promise['theorem']:8}{promise['variants']:24}{text}"
-
-
-def _tidy(point: list[float]) -> list[float]:
-    """Without the entries of rounding size, which would print as 1e-17."""
-    size = max(map(abs, point))
-    return [entry if abs(entry) > 1e-13 * size else 0.0 for entry in point]

@@ -71,8 +71,7 @@ def _ending_on_its_best(problem: Problem, seen: Trace, run: Run) -> Trace | None
     earlier = [t for t, x in enumerate(seen.iterates) if run.points and _equal(x, run.points[-1])]
     if not earlier or earlier[-1] == seen.steps or not np.isfinite(seen.iterates).all():
         return None
-    gradients = [problem.grad(x) for x in seen.iterates]
-    gaps = [g @ (x - problem.lmo(g)) for g, x in zip(gradients, seen.iterates, strict=True)]
+    gaps = [problem.gap(x) for x in seen.iterates]
     rounding = Rounding.of(problem, run.watched.dtype)
     merits = ([problem.f(x) for x in seen.iterates], rounding.of_value), (gaps, rounding.of_gap)
     if not any(merit[earlier[0]] <= min(merit) + 2 * error for merit, error in merits):
@@ -146,17 +145,26 @@ def _from_caps(solver: Solver, problem: Problem, run: Run) -> Trace | None:
             break
     if complete and not _same(solver, points[-1], last):
         return None  # the same run twice gave two answers
-    if not solver.descends and (pause := _first_pause_of_a_descent(solver, problem, points[1:])) is not None:
+    if solver.step == "open-loop" and (pause := _pause_at_its_best(solver, problem, points[1:])) is not None:
         points, complete = points[: pause + 2], False
     return Trace(_distinct(solver, points), last, Channel.CAPS, complete, last_gap=run.gap)
 
 
-def _first_pause_of_a_descent(solver: Solver, problem: Problem, points: list[Array]) -> int | None:
-    """Where f may rise and never does, a solver may be returning its best point: a pause hides a step."""
-    rises = np.diff([problem.f(x) for x in points])
-    if not (rises <= 2 * Rounding.of(problem, solver.dtype).of_value).all():
+def _pause_at_its_best(solver: Solver, problem: Problem, points: list[Array]) -> int | None:
+    """The first cap after which a solver may have taken a step and returned the better point before it."""
+    rounding = Rounding.of(problem, solver.dtype)
+    if not (np.diff([problem.f(x) for x in points]) <= 2 * rounding.of_value).all():
         return None
-    return next((t for t, (x, y) in enumerate(itertools.pairwise(points)) if _equal(x, y)), None)
+    t = int(not _same(solver, points[0], as_float(problem.x0)))
+    for cap, (x, y) in enumerate(itertools.pairwise(points)):
+        if not _equal(x, y):
+            t += 1
+            continue
+        # Each variant's direction is as steep as the gap, so a step below 2 gap / L is sure to gain.
+        step, gap = solver.scheduled_step(t), problem.gap(x)
+        if step * (gap - problem.curvature * step / 2) <= 4 * rounding.of_value:
+            return cap
+    return None
 
 
 def _distinct(solver: Solver, points: list[Array]) -> Array:

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
-from fwverify.errors import InputError
+from fwverify.errors import InputError, LimitError
 
 STEPS = ("line-search", "short", "short-euclidean", "open-loop", "adaptive", "power-of-two", "other")
 _SEGMENT_RULES = ("line-search", "short", "short-euclidean", "open-loop", "adaptive")
@@ -54,6 +55,10 @@ class Solver:
             raise InputError('step_size is the schedule of step="open-loop"; other rules take none')
         if not callable(self.start) and not (isinstance(self.start, str) and self.start in STARTS):
             raise InputError(f"start must be a function of the polytope, or one of {', '.join(STARTS)}")
+        if self.step_size is not None and not callable(self.step_size):
+            raise InputError("step_size must be a function of t, such as lambda t: 2 / (t + 2)")
+        if not _is_float_type(self.dtype):
+            raise InputError(f'dtype must be a type of float, such as "float32", not {self.dtype!r}')
         if self.tol is not None and not self.tol >= 0:
             raise InputError(f"tol must be 0 or more, not {self.tol}")
         for limit in ("polytopes", "objectives"):
@@ -73,12 +78,19 @@ class Solver:
     def descends(self) -> bool:
         return self.step not in ("open-loop", "other")
 
+    def scheduled_step(self, t: int) -> float:
+        if self.step_size is None:
+            return 2 / (t + 2)
+        with _blaming(f"step_size({t})"):
+            return float(self.step_size(t))
+
     def fixed_start(self, polytope: Any) -> Any:
         """The point where this solver starts whatever it is given, or None if it honours x0."""
         import numpy as np
 
         if callable(self.start):
-            return np.asarray(self.start(polytope), dtype=float).ravel()
+            with _blaming(f"start, on a {polytope.kind} in R^{polytope.n},"):
+                return np.asarray(self.start(polytope), dtype=float).ravel()
         if self.start == "centre":
             return np.asarray(polytope.centre, dtype=float)
         return np.zeros(polytope.n) if self.start == "origin" else None
@@ -98,6 +110,25 @@ class Solver:
         if start is not None and (start.shape != (polytope.n,) or not polytope.contains(start)):
             return "its fixed start lies outside the polytope"
         return None
+
+
+@contextmanager
+def _blaming(part: str) -> Iterator[None]:
+    try:
+        yield
+    except LimitError:
+        raise
+    except Exception as error:
+        raise InputError(f"the declared {part} raised {type(error).__name__}: {error}") from error
+
+
+def _is_float_type(dtype: Any) -> bool:
+    import numpy as np
+
+    try:
+        return np.dtype(dtype).kind == "f"
+    except TypeError:
+        return False
 
 
 def solver(

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fwverify.errors import FwverifyError
-from fwverify.numbers import Array, as_float
+from fwverify.numbers import Array
 from fwverify.observe.declaration import Solver
 from fwverify.observe.sandbox import restart_clock
 from fwverify.observe.trace import Mishap
@@ -27,25 +27,35 @@ class Run(NamedTuple):
 
 def run_once(solver: Solver, problem: Problem, max_iter: int | None = None) -> Run:
     restart_clock()
-    # The same seed gives the same result, also for a solver that breaks ties by the global generators.
+    seed_global_generators()
+    watched = WatchedProblem(problem, solver.dtype, max_iter)
+    result = solver.function(watched)
+    silent = result is None and not watched.records and problem.max_iter > 1 and max_iter is None
+    if silent and problem.gap(problem.x0) > max(problem.tol, solver.tol or 0):
+        raise BadResult("returned nothing and recorded nothing")
+    return Run(watched, *read_result(result, problem.n))
+
+
+def seed_global_generators() -> None:
+    """The same seed gives the same result, also for a solver that breaks ties by these."""
     random.seed(0)
     np.random.seed(0)
-    watched = WatchedProblem(problem, solver.dtype, max_iter)
-    result, gap = solver.function(watched), None
+
+
+def read_result(result: Any, n: int) -> tuple[list[Array], bool, float | None]:
+    """The points that a solver returned, whether they came as a list, and the gap that it claims."""
+    gap = None
     if isinstance(result, Mapping) and "x" in result:
         result, gap = result["x"], result.get("gap")
     elif hasattr(result, "x"):
         result, gap = result.x, getattr(result, "gap", None)
-    if result is None and not watched.records and problem.max_iter > 1 and max_iter is None:
-        start = as_float(problem.x0)
-        if problem.grad(start) @ (start - problem.lmo(problem.grad(start))) > max(
-            problem.tol, solver.tol or 0
-        ):
-            raise BadResult("returned nothing and recorded nothing")
     is_list = _is_list_of_points(result)
     rows = [] if result is None else result if is_list else [result]
-    points = [as_point(row, problem.n, "the returned point") for row in rows]
-    return Run(watched, points, is_list, None if gap is None else float(gap))
+    return (
+        [as_point(row, n, "the returned point") for row in rows],
+        is_list,
+        None if gap is None else float(gap),
+    )
 
 
 def _is_list_of_points(result: Any) -> bool:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import faulthandler
+import math
 import multiprocessing
 import os
 import signal
@@ -14,7 +15,7 @@ import warnings
 from collections.abc import Callable
 from multiprocessing.connection import Connection
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import cloudpickle
 import psutil
@@ -26,22 +27,27 @@ FORK = sys.platform == "linux"
 _POLL_SECONDS = 0.05
 _START_SECONDS = 120
 _parent: Connection | None = None  # set in a child
-_last_lap: tuple[float, str | None] = (0.0, "")
+_last_lap: tuple[float, _Lap]
 
 
-def restart_clock(doing: str | None = "") -> None:
+class _Lap(NamedTuple):
+    doing: str = ""
+    extra_seconds: float = 0.0
+
+
+def restart_clock(doing: str = "", extra_seconds: float = 0.0) -> None:
     """In a child: the timeout counts from now. A casualty names what the child was last ``doing``."""
     global _last_lap
-    now = time.monotonic()
+    now, lap = time.monotonic(), _Lap(doing, extra_seconds)
     # Waking the parent costs as much as a short run, so news that it cannot use is held back.
-    if _parent is not None and (doing != _last_lap[1] or now - _last_lap[0] > _POLL_SECONDS / 5):
-        _last_lap = now, doing
-        _parent.send(("lap", doing))
+    if _parent is not None and (lap != _last_lap[1] or now - _last_lap[0] > _POLL_SECONDS / 5):
+        _last_lap = now, lap
+        _parent.send(("lap", lap))
 
 
 def stop_clock() -> None:
     """In a child: no timeout applies until the clock is restarted."""
-    restart_clock(None)
+    restart_clock(extra_seconds=math.inf)
 
 
 class Casualty(Exception):
@@ -63,7 +69,7 @@ class Sandbox:
     ) -> None:
         self.function, self.timeout, self.memory = function, timeout, memory
         self._child: psutil.Process | None = None
-        self._doing: str | None = ""
+        self._lap = _Lap()
 
     def __enter__(self) -> Self:
         return self
@@ -75,11 +81,11 @@ class Sandbox:
         if self._child is None:
             self._start()
         answer: Any
-        news, answer = "lap", ""
+        news, answer = "lap", _Lap()
         try:
             self._pipe.send(args)
             while news == "lap":
-                self._doing = answer
+                self._lap = answer
                 self._wait()
                 news, answer = self._pipe.recv()
         except (EOFError, ConnectionError):
@@ -143,8 +149,8 @@ class Sandbox:
                 used = 0
             if used > self.memory:
                 raise self._stop("memory", f"used more than {self.memory / 2**20:.0f} MB of memory")
-            if self._doing is not None and time.monotonic() - started > self.timeout:
-                raise self._stop("hung", f"did not finish in {self.timeout:g} s")
+            if time.monotonic() - started > (allowed := self.timeout + self._lap.extra_seconds):
+                raise self._stop("hung", f"did not finish in {allowed:g} s")
 
     def _stop(self, kind: str, message: str) -> Casualty:
         assert self._child is not None
@@ -171,7 +177,7 @@ class Sandbox:
             if line.lstrip().startswith("File"):
                 frames.append(line)
         self.close()
-        return Casualty(kind, message, "\n".join(reversed(frames)), self._doing or "")
+        return Casualty(kind, message, "\n".join(reversed(frames)), self._lap.doing)
 
 
 def _serve_pickled(function: bytes, pipe: Connection, log: str) -> None:
@@ -204,7 +210,7 @@ def _serve(function: Callable[..., Any], pipe: Any, log: str) -> None:
                 args = pipe.recv()
             except EOFError:
                 return
-            _last_lap = time.monotonic(), ""
+            _last_lap = time.monotonic(), _Lap()
             try:
                 pipe.send(("returned", function(*args)))
             except Exception as error:

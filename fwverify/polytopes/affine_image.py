@@ -10,7 +10,7 @@ import numpy as np
 from fwverify import rational
 from fwverify.errors import InputError
 from fwverify.numbers import Array, Data, Number, is_exact
-from fwverify.polytopes.base import Description, Face, Polytope
+from fwverify.polytopes.base import MOST_DENSE_COORDINATES, Description, Face, Polytope, limit_coordinates
 from fwverify.polytopes.hull import Hull
 
 
@@ -29,6 +29,7 @@ class AffineImage(Polytope):
             raise InputError(f"affine-image: matrix needs {base.n} columns, and offset an entry for each row")
         self._source, self._map = base, self._given
         if np.linalg.matrix_rank(self.matrix) < base.n:
+            limit_coordinates(self.kind, rows, MOST_DENSE_COORDINATES)
             self._source = Hull(base.exact_vertices @ self._given.exact[0].T)
             self._map = Data(self.kind, matrix=(np.eye(rows), 2), offset=(self._given.exact[1], 1))
         self._inverse = np.linalg.pinv(self._map.floats[0])

@@ -15,6 +15,8 @@ from fwverify.numbers import Array, Number, as_exact, as_float, is_exact, like
 from fwverify.polytopes.probing import nearest_combination, probe_vertices
 
 MOST_VERTICES = 1024  # that are ever listed
+MOST_COORDINATES = 10**7  # of a family whose size follows from less data
+MOST_DENSE_COORDINATES = 10_000  # of one that holds a dense n x n matrix
 ZERO_SLACK = 2.0**-43  # of the largest coordinate: a few hundred roundings
 _PARALLEL = 2.0**-40  # unit rows this close differ by the rounding of their data
 OUTSIDE = "no vertex lies on the face of this point: is it in the polytope?"
@@ -231,3 +233,8 @@ def describe(n: int, A: Any = (), b: Any = (), D: Any = (), e: Any = ()) -> Desc
 def limit_listing(count: int, what: str) -> None:
     if count > MOST_VERTICES:
         raise LimitError(f"the polytope has more than {MOST_VERTICES} {what}, too many to list")
+
+
+def limit_coordinates(kind: str, n: int, most: int = MOST_COORDINATES) -> None:
+    if n > most:
+        raise LimitError(f"{kind}: {n:,} coordinates are above the limit of {most:,}")

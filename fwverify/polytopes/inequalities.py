@@ -12,7 +12,14 @@ import numpy as np
 from fwverify import rational
 from fwverify.errors import InputError, LimitError
 from fwverify.numbers import Array, Data, as_exact, as_float, is_exact
-from fwverify.polytopes.base import OUTSIDE, Description, Polytope, limit_listing
+from fwverify.polytopes.base import (
+    MOST_DENSE_COORDINATES,
+    OUTSIDE,
+    Description,
+    Polytope,
+    limit_coordinates,
+    limit_listing,
+)
 
 if TYPE_CHECKING:
     from fwverify.polytopes.highs import LinearProgram
@@ -129,6 +136,7 @@ class StandardForm(Inequalities):
 
     def __init__(self, A: Any, b: Any) -> None:
         n = Data(self.kind, A=(A, 2)).floats[0].shape[1]
+        limit_coordinates(self.kind, n, MOST_DENSE_COORDINATES)
         super().__init__(A, b, np.eye(n), np.zeros(n))
 
     def to_spec(self) -> dict[str, Any]:

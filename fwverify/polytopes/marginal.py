@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from fwverify.errors import InputError, LimitError
+from fwverify.errors import InputError
 from fwverify.numbers import Array
-from fwverify.polytopes.base import limit_listing
+from fwverify.polytopes.base import limit_coordinates, limit_listing
 from fwverify.polytopes.graphs import edge_list, labels
 from fwverify.polytopes.network import NetworkPolytope
 
@@ -38,8 +38,7 @@ class Marginal(NetworkPolytope):
             raise InputError("marginal: the edges have a cycle; they must form a chain, a tree or a forest")
         sizes = counts + [counts[i] * counts[j] for i, j in pairs]
         self.n, self.is_simplex_like = sum(sizes), True
-        if self.n > MOST_COORDINATES:
-            raise LimitError(f"marginal: {self.n:,} coordinates are above the limit of {MOST_COORDINATES:,}")
+        limit_coordinates(self.kind, self.n, MOST_COORDINATES)
         self.centre = np.repeat(1 / np.array(sizes), sizes)
         blocks = np.split(np.arange(self.n), np.cumsum(sizes)[:-1])
         self._nodes, cells = blocks[: len(counts)], {}

@@ -9,7 +9,7 @@ import numpy as np
 
 from fwverify.errors import InputError
 from fwverify.numbers import Array, Data, is_exact
-from fwverify.polytopes.base import ZERO_SLACK
+from fwverify.polytopes.base import ZERO_SLACK, limit_coordinates
 from fwverify.polytopes.graphs import cheapest_plan
 from fwverify.polytopes.inequalities import StandardForm, limit_bases
 from fwverify.polytopes.network import NetworkPolytope
@@ -28,7 +28,9 @@ class Transport(NetworkPolytope):
     def __init__(self, supply: Any, demand: Any) -> None:
         self._data = Data(self.kind, supply=(supply, 1), demand=(demand, 1))
         self.supply, self.demand = self._data.floats
-        self.n, self._ends = len(self.supply) * len(self.demand), cell_ends(*map(len, self._data.floats))
+        self.n = len(self.supply) * len(self.demand)
+        limit_coordinates(self.kind, self.n)
+        self._ends = cell_ends(*map(len, self._data.floats))
         if self.n == 0 or min(self.supply.min(), self.demand.min()) < 0:
             raise InputError("the transport polytope is empty: supply and demand need entries, none negative")
         sent, wanted = (sums.copy() for sums in self._data.exact)

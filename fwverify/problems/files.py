@@ -21,6 +21,7 @@ from fwverify.formats.json_file import (
     read_json,
 )
 from fwverify.numbers import Array, as_exact, as_float, to_json
+from fwverify.polytopes.base import limit_coordinates
 from fwverify.problems.attachments import with_attachments
 from fwverify.problems.problem import Optimum, Problem
 from fwverify.storage import write_atomically
@@ -133,9 +134,10 @@ def _part(spec: Any, place: str, kinds: Mapping[str, Any]) -> Any:
         if name == "base":
             arguments[name] = _part(value, f"{place}.base", kinds)
         elif name == "factors" and isinstance(value, list):
-            arguments[name] = [
-                _part(factor, f"{place}.factors[{i}]", kinds) for i, factor in enumerate(value)
-            ]
+            arguments[name], coordinates = [], 0
+            for i, factor in enumerate(value):
+                arguments[name].append(_part(factor, f"{place}.factors[{i}]", kinds))
+                limit_coordinates(place, coordinates := coordinates + arguments[name][-1].n)
         elif name in LARGEST_COUNT:
             arguments[name] = _count(value, f"{place}.{name}")
         elif name != "kind":

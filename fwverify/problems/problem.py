@@ -61,6 +61,11 @@ class Problem:
     def lmo(self, g: Array) -> Array:
         return self.polytope.lmo(as_float(g))
 
+    def gap(self, x: Array) -> float:
+        """The Frank-Wolfe gap."""
+        gradient = self.grad(x)
+        return float(gradient @ (x - self.lmo(gradient)))
+
     def face_lmo(self, x: Array, g: Array) -> Array:
         return self.polytope.face_lmo(as_float(x), as_float(g))
 

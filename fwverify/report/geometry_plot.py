@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 from pathlib import Path
 
 import numpy as np
@@ -11,9 +10,9 @@ from fwverify.errors import InputError, LimitError
 from fwverify.numbers import Array, as_float
 from fwverify.polytopes import Polytope
 from fwverify.theory import Separation
+from fwverify.theory.polygon import distance_fields
 
 MOST_CORNERS = 24
-_BLUE, _ORANGE = "#0072B2", "#D55E00"  # from Okabe and Ito's colour-blind-safe palette
 
 
 def check_plottable(polytope: Polytope, file: Path) -> None:
@@ -31,6 +30,9 @@ def plot_geometry(
     from matplotlib.figure import Figure
     from matplotlib.patches import Polygon
 
+    from fwverify.report.plot_style import PALETTE
+
+    blue, orange = PALETTE[:2]
     flat = polytope.n == 2
     frame = np.eye(2) if flat else np.linalg.svd(polytope.vertices - polytope.centre)[2][:2].T
     corners = polytope.vertices @ frame
@@ -55,12 +57,12 @@ def plot_geometry(
     figure.colorbar(image, ax=panels[:3], shrink=0.8, pad=0.02)
     last = panels[3]
     last.set_title("facial distances from F(y)")
-    for (name, found), colour, style in zip(facial.items(), (_BLUE, _ORANGE), ("--", ":"), strict=True):
+    for (name, found), colour, style in zip(facial.items(), (blue, orange), ("--", ":"), strict=True):
         ends = as_float([found.point, found.other]) @ frame
         last.plot(*ends.T, style, color=colour, linewidth=3, zorder=3, label=f"{name} {found.value:.4g}")
     for axes in panels:
         axes.add_patch(Polygon(corners, fill=False, edgecolor="0.4"))
-        for name, point, marker, colour in (("y", y, "*", _ORANGE), ("x", x, "o", _BLUE)):
+        for name, point, marker, colour in (("y", y, "*", orange), ("x", x, "o", blue)):
             if point is not None:
                 axes.plot(
                     *(as_float(point) @ frame),
@@ -78,32 +80,3 @@ def plot_geometry(
     figure.legend(loc="outside lower center", ncols=4, frameon=False)
     file.parent.mkdir(parents=True, exist_ok=True)
     figure.savefig(file, dpi=110)
-
-
-def distance_fields(corners: Array, y: Array, points: Array) -> dict[str, Array]:
-    """The distances from many points at once; NaN outside the interior. ``corners`` run anticlockwise.
-
-    Each is the gauge of a polygon C - U at y - x, and that polygon's edges are those of C and of -U.
-    """
-    normals = _normals(corners)
-    room = (corners @ normals.T).max(axis=0) - points @ normals.T
-    inside = (room > 0).all(axis=1)
-    x, d = points[inside], y - points[inside]
-
-    def gauge(away: Array, steps: Array) -> Array:
-        g = np.vstack([normals, -_normals(away)]).T
-        return (steps @ (g / ((corners @ g).max(axis=0) - (away @ g).min(axis=0)))).max(axis=1, initial=0)
-
-    vertex = np.zeros(len(x))
-    for triangle in map(np.array, itertools.combinations(corners, 3)):
-        sides = _normals(triangle)
-        levels = sides @ triangle.T
-        held = (sides @ x.T <= levels.max(axis=1)[:, None] + 1e-12 * np.abs(levels).max()).all(axis=0)
-        vertex[held] = np.maximum(vertex[held], gauge(triangle, d[held]))
-    fields = np.full((3, len(points)), np.nan)
-    fields[:, inside] = (d @ normals.T / room[inside]).max(axis=1), vertex, gauge(corners, d)
-    return dict(zip(("radial", "vertex", "face"), fields, strict=True))
-
-
-def _normals(corners: Array) -> Array:
-    return (np.roll(corners, -1, axis=0) - corners)[:, ::-1] * (1, -1)

@@ -17,6 +17,8 @@ from fwverify.reproduce.objective import DiagonalPower
 Shapes: TypeAlias = list[tuple[str, Polytope]]
 
 GENES, ALLELES = 48, 48
+# The settings come first; then the weights of x* and of x, the diagonal of M, and the pulls of the facets.
+TARGET_GENES, _START_END, _SCALES_END = slice(6, 14), 22, 31
 _WEIGHTS = (0, 0, 0, 0, 0, 0, 1, 1, 2, 3, 8, 64)
 _SCALES = (1, 1, 1, 2, 3, 8)
 _PULLS = (0, 0, 0, Fraction(1, 8), 1, 2, 16, 256)
@@ -101,7 +103,8 @@ def pick(options: Any, gene: int) -> Any:
 
 
 def planted(genes: Array, among: Shapes) -> Instance:
-    settings, target, start, scales, pulls = (part.tolist() for part in np.split(genes, [6, 14, 22, 31]))
+    parts = np.split(genes, [TARGET_GENES.start, TARGET_GENES.stop, _START_END, _SCALES_END])
+    settings, target, start, scales, pulls = (part.tolist() for part in parts)
     name, polytope = pick(among, settings[0])
     x_star, _ = _mixture(polytope.exact_vertices, target)
     _, _, D, e = polytope.exact_description
@@ -123,7 +126,7 @@ def planted(genes: Array, among: Shapes) -> Instance:
     )
 
 
-def by_hand(
+def spelt_out(
     shape: tuple[str, Polytope], x_star: str, x: str, normal: str = "", power: int = 2, steps: int = 1
 ) -> Instance:
     """An instance with M = I, from coordinates such as ``"1/2 1/2 0"``."""

@@ -9,7 +9,7 @@ import numpy as np
 
 from fwverify.numbers import Array
 from fwverify.reproduce.claim import Claim, Comparison, Form
-from fwverify.reproduce.instances import ALLELES, GENES, Shapes, shapes
+from fwverify.reproduce.instances import ALLELES, GENES, TARGET_GENES, Shapes, shapes
 from fwverify.reproduce.notation import written
 
 SUSPECT = 1 + 1e-7  # several bounds are attained, so a ratio this near 1 is rounding
@@ -70,7 +70,7 @@ class _Search:
                 break
             # A floor on the genes of x* fills its support, so that interior optima come up too.
             genes = self._rng.integers(ALLELES, size=GENES)
-            genes[6:14] = np.maximum(genes[6:14], ALLELES // 2 * (attempt % 4 == 0))
+            genes[TARGET_GENES] = np.maximum(genes[TARGET_GENES], ALLELES // 2 * (attempt % 4 == 0))
             self._score(genes)
         starts = self._ranked()[:_CLIMBERS]
         for ratio, genes, _ in starts:

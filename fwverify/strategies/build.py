@@ -49,8 +49,7 @@ def build(recipe: Recipe, solver: Solver) -> Problem:
     x0 = x0.astype(int) if recipe.integers and np.array_equal(x0, x0.round()) else x0.copy()
     problem = Problem(polytope, objective, x0, recipe.max_iter, optimum=optimum)
     if recipe.loose:
-        gradient = problem.grad(x0)
-        return with_tolerance(problem, solver, 2.0**-recipe.loose * gradient @ (x0 - problem.lmo(gradient)))
+        return with_tolerance(problem, solver, 2.0**-recipe.loose * problem.gap(x0))
     return with_tolerance(problem, solver, 0.0 if recipe.tight else 2.0**-24 * stretch**power)
 
 

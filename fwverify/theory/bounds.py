@@ -17,7 +17,7 @@ from fwverify.polytopes import Polytope
 from fwverify.theory.lattice import face_lattice, inner_point
 from fwverify.theory.separation import dual_of
 
-MOST_BASES = 500  # that are compared for one face; past it one is chosen, which bounds the distance too
+MOST_COMPARED_BASES = 500  # for one face; past it one is chosen, which bounds the distance too
 MOST_BOUNDED_FACES = 2000
 
 
@@ -133,7 +133,7 @@ def _best_basis(rows: Array, tight: Array, norm: float, counted: Array | None = 
     units = rows[tight] / np.linalg.norm(rows[tight], axis=1)[:, None]
     rank = int(np.linalg.matrix_rank(units, 1e-9))
     bases = qr(units.T, mode="r", pivoting=True)[1][None, :rank]
-    if math.comb(len(units), rank) <= MOST_BASES:
+    if math.comb(len(units), rank) <= MOST_COMPARED_BASES:
         sets = np.array(list(itertools.combinations(range(len(units)), rank)))
         bases = np.vstack([bases, sets[np.linalg.matrix_rank(units[sets], 1e-9) == rank]])
     return float(_reciprocal(terms[bases].sum(axis=1), norm).max())

@@ -15,7 +15,7 @@ from fwverify.theory.gauge import round_frame
 from fwverify.theory.listing import vertices_of
 
 MOST_FACES = 20_000
-MOST_VERTICES = 128  # of a polytope whose faces are listed
+MOST_LATTICE_VERTICES = 128  # of a polytope whose faces are listed
 ROUNDING = 2.0**-40  # of the terms of a slack
 
 _LATTICES: WeakKeyDictionary[Polytope, dict[bool, FaceLattice]] = WeakKeyDictionary()
@@ -58,8 +58,10 @@ class FaceLattice:
     def faces(self, within: Array | None = None) -> Array:
         """The nonempty faces of the face ``within``, itself included, from the fewest vertices up."""
         within = self.smallest_face(None) if within is None else within
-        if len(within) > MOST_VERTICES:
-            raise LimitError(f"faces are listed for up to {MOST_VERTICES} vertices, not {len(within)}")
+        if len(within) > MOST_LATTICE_VERTICES:
+            raise LimitError(
+                f"faces are listed for up to {MOST_LATTICE_VERTICES} vertices, not {len(within)}"
+            )
         if (key := within.tobytes()) not in self._faces:
             found = {_bits(within)}
             for facet in set(map(_bits, self.incidence)):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from fwverify import rational
-from fwverify.numbers import Array, as_exact, is_exact
+from fwverify.numbers import Array, is_exact
 
 
 def minimise(costs: Array, matrix: Array, right: Array) -> tuple[Array, Array] | None:
@@ -34,20 +34,9 @@ def _in_floats(costs: Array, matrix: Array, right: Array) -> tuple[Array, Array]
 
 
 def _in_fractions(costs: Array, matrix: Array, right: Array) -> tuple[Array, Array] | None:
-    m, n = matrix.shape
-    rows = np.column_stack([matrix, right]) * np.where(right < 0, -1, 1)[:, None]
-    table = as_exact(np.vstack([rows, np.append(costs, 0), -rows.sum(axis=0)]))
-    basis = list(range(n, n + m))
-    rational.descend(table, basis, -1)
-    if table[-1, -1] != 0:
+    if (found := rational.cheapest_basis(costs, matrix, right)) is None:
         return None
-    for row in [row for row in range(m) if basis[row] >= n]:  # artificial variables, left in at 0
-        if table[row, :-1].any():
-            basis[row] = int(np.flatnonzero(table[row, :-1])[0])
-            rational.pivot(table, row, basis[row])
-    rational.descend(table, basis, -2)
-    z, basic = as_exact(np.zeros(n + m)), [column for column in basis if column < n]
-    z[basis] = table[:m, -1]
+    z, basic = found
     prices = rational.solve(matrix[:, basic].T, costs[basic])
     assert prices is not None  # the columns of a basis are independent
-    return z[:n], prices
+    return z, prices

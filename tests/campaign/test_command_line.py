@@ -110,6 +110,24 @@ def test_a_job_that_cannot_be_done_exits_2(capfd, arguments, words):
     assert words in capfd.readouterr().err
 
 
+@pytest.mark.parametrize(
+    ("limits", "words"),
+    [
+        ({"dtype": int}, "type of float"),
+        ({"dtype": "single precision"}, "type of float"),
+        ({"step_size": 0.5}, "function of t"),
+        ({"step_size": lambda t: 1 / t}, r"step_size\(0\) raised ZeroDivisionError"),
+        ({"start": lambda polytope: polytope.middle}, "start, on a .* raised AttributeError"),
+    ],
+)
+def test_a_bad_declaration_is_named(limits, words):
+    def run(problem):
+        return [problem.x0, problem.lmo(problem.grad(problem.x0))]
+
+    with pytest.raises(fwverify.InputError, match=words):
+        fwverify.check_solver(fwverify.solver("vanilla", "open-loop", **limits)(run), examples=10)
+
+
 def test_one_pytest_test_for_each_check(pytester):
     pytester.makepyfile(
         """

@@ -50,6 +50,15 @@ def test_a_program_that_misbehaves_gets_a_report(body, words):
     assert words in report["completes"].failure.violation.summary
 
 
+def test_a_slow_start_is_no_hang():
+    script = "import time; time.sleep(1.5); print('{}'); input()\nprint('{\"call\": \"done\"}'); input()"
+    command = "command:" + shlex.join([sys.executable, "-uc", script])
+    report = fwverify.check_solver(
+        command, variant="other", step="other", examples=1, shrink=False, timeout=1
+    )
+    assert "returned nothing" in report["completes"].failure.violation.summary
+
+
 @pytest.mark.parametrize(
     ("command", "words"),
     [

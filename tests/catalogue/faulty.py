@@ -562,3 +562,22 @@ class ReturnsItsStart:
 
     def result(self):
         return self.p.x0
+
+
+@faulty("vanilla", "open-loop", "caps")
+class NeverMoves:
+    """The new point is computed and not kept"""
+
+    def move(self, d, step):
+        pass
+
+
+@faulty("vanilla", "open-loop", "caps")
+class SearchesInPlaceOfItsSchedule:
+    """A line search stands in for the schedule, and the cap is read as K - 1"""
+
+    def cap(self):
+        return self.p.max_iter - 1
+
+    def open_loop(self, d, largest):
+        return self.line_search(d, largest)

@@ -230,6 +230,7 @@ class RecordsTheLastPointAgain:
 @right("vanilla", "open-loop", "calls")
 @right("vanilla", "open-loop", "caps")
 @right("pairwise", "open-loop", "calls")
+@right("away", "open-loop", "caps")
 class ReturnsItsBestPoint:
     def result(self):
         return min([*self.history, self.x], key=self.p.f)

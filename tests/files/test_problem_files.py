@@ -87,6 +87,21 @@ def test_a_bad_file_is_refused_with_its_cause(tmp_path, old, new, words):
         load(tmp_path, WOLFE.replace(old, new))
 
 
+@pytest.mark.parametrize(
+    "polytope",
+    [
+        {"kind": "standard-form", "A": [[1] * 10_001], "b": [1]},
+        {"kind": "transport", "supply": [1] * 4000, "demand": [1] * 4000},
+        {"kind": "product", "factors": [{"kind": "simplex", "n": 10**6}] * 5000},
+        {"kind": "affine-image", "base": {"kind": "simplex", "n": 1}, "matrix": [[0]] * 10_001},
+    ],
+    ids=lambda polytope: polytope["kind"],
+)
+def test_a_small_file_cannot_ask_for_a_huge_polytope(polytope):
+    with pytest.raises(fwverify.LimitError, match="coordinates are above the limit"):
+        problem_from_spec(json.loads(WOLFE) | {"polytope": polytope})
+
+
 WRITERS = {
     "q.csv": lambda path, Q: np.savetxt(path, Q, delimiter=";", header="a;b;c", comments=""),
     "q.npy": np.save,

@@ -9,7 +9,7 @@ import pytest
 from scipy.optimize import linprog
 
 from fwverify import polytopes as p
-from fwverify.checks.oracle import check_oracle
+from fwverify.campaign.oracle_check import check_oracle
 from fwverify.errors import InputError, LimitError
 from fwverify.strategies.families import FAMILIES, polytope_of
 

@@ -10,7 +10,7 @@ from fwverify import theory
 from fwverify.cli import main
 from fwverify.polytopes import Birkhoff, Hull, Inequalities, Simplex
 from fwverify.problems.files import load_problem
-from fwverify.report.geometry_plot import distance_fields
+from fwverify.theory.polygon import distance_fields
 
 KEYS = ("radial", "vertex", "face", "inner_facial_squared", "outer_facial_squared")
 SQUARE = {"kind": "box", "lower": [0, 0], "upper": [1, 1]}

@@ -8,7 +8,7 @@ from functools import partial
 from fwverify import rational, theory
 from fwverify.numbers import Number
 from fwverify.reproduce.claim import Claim, Comparison, Form
-from fwverify.reproduce.instances import Instance, by_hand, simplex
+from fwverify.reproduce.instances import Instance, simplex, spelt_out
 
 DISTANCES = {"radial": theory.radial_distance, "vertex": theory.vertex_distance, "face": theory.face_distance}
 FACIAL = {"vertex": theory.inner_facial_distance, "face": theory.outer_facial_distance}
@@ -82,7 +82,7 @@ PROPOSITION_3_19 = Claim(
             "or on n − k if that is smaller.",
             (r"h(x) \ge \frac{\mu}{\min(k, n - k)^{1/(2\theta)}} \, \mathfrak{f}(X^*, x)^{1/\theta}",),
             partial(_compare, distance="face", claimed=partial(_simplex_like_constant, printed=True)),
-            witness=by_hand(simplex(5), "1/4 1/4 1/4 1/4 0", "0 0 5/12 5/12 1/6"),
+            witness=spelt_out(simplex(5), "1/4 1/4 1/4 1/4 0", "0 0 5/12 5/12 1/6"),
         ),
         Form(
             "On a simplex-like polytope the term with k holds.",

@@ -14,7 +14,7 @@ from fwverify import rational, theory
 from fwverify.numbers import Array, Number
 from fwverify.reproduce.claim import Claim, Comparison, Form
 from fwverify.reproduce.claims.error_bounds import DISTANCES, FACIAL
-from fwverify.reproduce.instances import Instance, by_hand, pick, simplex
+from fwverify.reproduce.instances import Instance, pick, simplex, spelt_out
 from fwverify.theory.bounds import is_standard_form
 from fwverify.theory.separation import dual_of, separate, separate_exactly
 
@@ -211,7 +211,7 @@ COROLLARY_4_5 = Claim(
             "other coordinates bound the outer one.",
             (r"\Phi(F, C) \ge B = 1 / \| \sigma^{-1}_{I_F} \|^*", _OUTER),
             partial(_standard_form_bound, printed=True),
-            witness=by_hand(simplex(5), "1/4 1/4 1/4 1/4 0", "0 0 0 0 1"),
+            witness=spelt_out(simplex(5), "1/4 1/4 1/4 1/4 0", "0 0 0 0 1"),
         ),
         Form(
             "The first bound must use the zeros of the worst vertex G of F. The second holds as it is.",

@@ -6,7 +6,7 @@ from functools import partial
 
 from fwverify.errors import InputError
 from fwverify.reproduce.claim import Claim, Comparison, Form
-from fwverify.reproduce.instances import Instance, box, by_hand, pick
+from fwverify.reproduce.instances import Instance, box, pick, spelt_out
 
 
 def _compare(instance: Instance, printed: bool) -> Comparison | None:
@@ -49,7 +49,7 @@ PROGRESS_BOUNDS = Claim(
                 r"\eta = \eta_{\max} \ge 1: \quad f(x) - f(x + \eta d) \ge s / 2",
             ),
             partial(_compare, printed=True),
-            witness=by_hand(box(1), "1", "0", power=4),
+            witness=spelt_out(box(1), "1", "0", power=4),
         ),
         Form(
             "Both rules gain at least what the curvature's parabola gains at its best feasible step.",

@@ -11,7 +11,7 @@ import numpy as np
 from fwverify.numbers import Array, Number
 from fwverify.reproduce.claim import Claim, Comparison, Form
 from fwverify.reproduce.claims.error_bounds import constant
-from fwverify.reproduce.instances import Instance, by_hand, pick, simplex
+from fwverify.reproduce.instances import Instance, pick, simplex, spelt_out
 from fwverify.reproduce.runs import Run
 from fwverify.theory.bounds import is_standard_form
 
@@ -144,7 +144,7 @@ THEOREM_3_12 = Claim(
             _text("Algorithm 3 from any point of a polytope of dimension d", "face"),
             _formulas(8, r"\lceil t/d \rceil", r"\lceil \frac{t - t_0}{d} \rceil"),
             _Rate("3.12", _IN_FACE, "face"),
-            witness=by_hand(simplex(3), "1/2 1/2 0", "3/4 249/1000 1/1000", normal="0 0 1"),
+            witness=spelt_out(simplex(3), "1/2 1/2 0", "3/4 249/1000 1/1000", normal="0 0 1"),
         ),
         Form(
             "A good step may be followed by d drop steps, and a start on a face of dimension k₀ by k₀ of "
@@ -179,7 +179,7 @@ THEOREM_3_16 = Claim(
             (r"\mathrm{good}(t) \ge \lceil t/m \rceil",),
             partial(_good_steps, printed=True),
             "proof",
-            witness=by_hand(simplex(3), "0 5/8 3/8", "1 0 0", normal="1/8 0 0", steps=3),
+            witness=spelt_out(simplex(3), "0 5/8 3/8", "1 0 0", normal="1/8 0 0", steps=3),
         ),
         Form(
             "A good step adds up to m dimensions to the face, and so pays for up to m drop steps.",

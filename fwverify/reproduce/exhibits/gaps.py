@@ -9,7 +9,7 @@ import numpy as np
 from fwverify.report.plot_style import PALETTE, new_figure
 from fwverify.reproduce.claims.error_bounds import constant
 from fwverify.reproduce.exhibits.exhibit import Exhibit, Rows, series
-from fwverify.reproduce.instances import by_hand, simplex
+from fwverify.reproduce.instances import simplex, spelt_out
 from fwverify.reproduce.runs import Run
 
 _ALGORITHMS = {
@@ -31,7 +31,7 @@ def under_their_bounds(quick: bool) -> Exhibit:
         row = {"algorithm": variant}
         for colour, power in zip(PALETTE, (2, 3, 4, 6), strict=False):
             instance = replace(
-                by_hand(simplex(4), optimum, "0 0 0 1", power=power, steps=steps), step="short"
+                spelt_out(simplex(4), optimum, "0 0 0 1", power=power, steps=steps), step="short"
             ).rounded()
             run = Run(instance, variant)
             bound = run.bound(theorem, constant(instance, distance), 1 / power, printed=False)
