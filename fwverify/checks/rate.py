@@ -16,20 +16,13 @@ from fwverify.errors import InputError, LimitError
 from fwverify.report.result import Violation
 from fwverify.report.words import number
 from fwverify.theory.bounds import is_standard_form
+from fwverify.theory.rates import DISTANCE_OF, THEOREM_OF
 
-_THEOREM_OF = {
-    "vanilla": "3.2",
-    "away": "3.6",
-    "blended-pairwise": "3.6",
-    "in-face": "3.12",
-    "in-face-pairwise": "3.18",
-}
-_DISTANCE_OF = {"3.2": "radial", "3.6": "vertex"}
 _LEMMA_OF = {"radial": "3.3", "vertex": "3.7", "face": "3.13"}
 _CLEAR = 1000  # times its rounding error: a quantity that large makes a meaningful ratio
 
 
-@check("rate", unless(tuple(_THEOREM_OF), (*GUARANTEED_STEPS, "power-of-two")))
+@check("rate", unless(tuple(THEOREM_OF), (*GUARANTEED_STEPS, "power-of-two")))
 def run_meets_its_theorem(run: Evidence) -> Findings:
     """With θ = 0, which always holds, and with the planted θ. The rates are affine invariant, so images
     are left out.
@@ -55,7 +48,7 @@ def run_meets_its_theorem(run: Evidence) -> Findings:
 
 
 def _theorems(run: Evidence, steps: int) -> Iterator[tuple[str, dict[str, Any]]]:
-    theorem, polytope = _THEOREM_OF[run.solver.variant], run.problem.polytope
+    theorem, polytope = THEOREM_OF[run.solver.variant], run.problem.polytope
     facts: dict[str, Any] = {"curvature": run.curvature}
     if theorem == "3.12":
         facts |= {"dim": polytope.dim, "from_vertex": run.starts_at_vertex}
@@ -70,7 +63,7 @@ def _theorems(run: Evidence, steps: int) -> Iterator[tuple[str, dict[str, Any]]]
 
 def _error_bounds(run: Evidence, theorem: str) -> Iterator[tuple[float, float]]:
     yield 1.0, 0.0
-    known, distance = run.problem.optimum, _DISTANCE_OF.get(theorem, "face")
+    known, distance = run.problem.optimum, DISTANCE_OF[theorem]
     if known is not None and known.theta:
         with contextlib.suppress(LimitError):
             if mu := theory.error_bound_constant(
@@ -79,7 +72,7 @@ def _error_bounds(run: Evidence, theorem: str) -> Iterator[tuple[float, float]]:
                 yield mu, known.theta
 
 
-@check("scaling", unless(tuple(_THEOREM_OF)))
+@check("scaling", unless(tuple(THEOREM_OF)))
 def directions_obey_the_scaling_lemma(run: Evidence) -> Findings:
     """The direction taken has a slope of h / distance or more; half of that where there is a choice of two.
 
@@ -99,7 +92,7 @@ def directions_obey_the_scaling_lemma(run: Evidence) -> Findings:
     slopes = -(run.gradients[:-1] * moves).sum(axis=1)[seen] / lengths[seen]
     t = int(seen[(slopes / run.primal_gaps[seen]).argmin()])
     x, g, unit = points[t], run.gradients[t], moves[t] / lengths[t]
-    distance = _DISTANCE_OF.get(_THEOREM_OF[run.solver.variant], "face")
+    distance = DISTANCE_OF[THEOREM_OF[run.solver.variant]]
     length, share = run.rounding.diameter, 0.5
     if distance == "radial":
         length, share = float(((polytope.vertices - x) @ unit).max()), 1.0

@@ -9,6 +9,7 @@ import importlib.util
 import sys
 import traceback
 from collections.abc import Callable
+from functools import cache
 from importlib.metadata import entry_points
 from pathlib import Path
 from types import ModuleType
@@ -98,6 +99,7 @@ def _import_file(path: Path) -> ModuleType:
     return module
 
 
+@cache  # finding an entry point reads the metadata of every package
 def reference_minimize() -> Callable[..., Any]:
     """The reference solvers' ``minimize``, found like any plug-in since the harness may not import them."""
     for entry in entry_points(group="fwverify.minimizers", name="reference"):

@@ -15,7 +15,7 @@ from fwverify.polytopes.base import limit_coordinates, limit_listing
 from fwverify.polytopes.graphs import edge_list, labels
 from fwverify.polytopes.network import NetworkPolytope
 
-MOST_COORDINATES = 1_000_000
+MOST_MARGINALS = 1_000_000
 
 
 class Marginal(NetworkPolytope):
@@ -38,7 +38,7 @@ class Marginal(NetworkPolytope):
             raise InputError("marginal: the edges have a cycle; they must form a chain, a tree or a forest")
         sizes = counts + [counts[i] * counts[j] for i, j in pairs]
         self.n, self.is_simplex_like = sum(sizes), True
-        limit_coordinates(self.kind, self.n, MOST_COORDINATES)
+        limit_coordinates(self.kind, self.n, MOST_MARGINALS)
         self.centre = np.repeat(1 / np.array(sizes), sizes)
         blocks = np.split(np.arange(self.n), np.cumsum(sizes)[:-1])
         self._nodes, cells = blocks[: len(counts)], {}

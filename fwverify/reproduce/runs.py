@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import cache, cached_property
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,8 +13,6 @@ from fwverify.observe.registry import reference_minimize
 from fwverify.reproduce.instances import Instance
 
 MOST_EXACT_STEPS = 6  # an exact line search multiplies the digits at each step
-
-solver = cache(reference_minimize)  # finding an entry point reads the metadata of every package
 
 
 class Run:
@@ -27,7 +25,7 @@ class Run:
         steps = min(instance.steps, MOST_EXACT_STEPS) if instance.exact else instance.steps
         tol = 0 if instance.exact else 1e-12 * self.curvature
         settings = {"curvature": self.curvature, "exact": instance.exact, "trace": True}
-        self.result = solver()(
+        self.result = reference_minimize()(
             instance.f, instance.polytope, variant, self.step, instance.x, steps, tol, **settings
         )
         self.iterates = self.result.iterates

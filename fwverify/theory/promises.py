@@ -16,16 +16,8 @@ from fwverify.theory.bounds import is_simplex_like, is_standard_form
 from fwverify.theory.constants import boundary_distance, error_bound_constant
 from fwverify.theory.lattice import ROUNDING
 from fwverify.theory.listing import vertices_of
-from fwverify.theory.rates import iterations_needed
+from fwverify.theory.rates import DISTANCE_OF, THEOREM_OF, iterations_needed
 from fwverify.theory.symmetric import SYMMETRIC
-
-THEOREMS = {
-    "3.2": ("vanilla", "radial"),
-    "3.6": ("away, blended-pairwise", "vertex"),
-    "3.12": ("in-face", "face"),
-    "3.16": ("in-face", "face"),
-    "3.18": ("in-face-pairwise", "face"),
-}
 
 
 @dataclass(frozen=True)
@@ -73,7 +65,9 @@ def guarantees(problem: Problem, near: Array, accuracy: float) -> Guarantees:
         radial *= max(1 - radius / boundary_distance(polytope, x_star), 0.0) ** (1 / theta)
     constants = {"radial": radial, **constants}
     rows, from_vertex, promises = _rank(polytope), polytope.is_vertex(as_float(problem.x0)), []
-    for theorem, (variants, distance) in THEOREMS.items():
+    for theorem, distance in DISTANCE_OF.items():
+        usual = "3.12" if theorem == "3.16" else theorem  # 3.16 is 3.12 in standard form
+        variants = ", ".join(variant for variant in THEOREM_OF if THEOREM_OF[variant] == usual)
         if reason := _unmet(theorem, polytope, rows, from_vertex):
             promises.append(Promise(theorem, variants, reason=reason))
             continue

@@ -16,6 +16,14 @@ import numpy as np
 from fwverify.errors import InputError
 from fwverify.numbers import Array, as_float
 
+THEOREM_OF = {
+    "vanilla": "3.2",
+    "away": "3.6",
+    "blended-pairwise": "3.6",
+    "in-face": "3.12",
+    "in-face-pairwise": "3.18",
+}
+DISTANCE_OF = {"3.2": "radial", "3.6": "vertex", "3.12": "face", "3.16": "face", "3.18": "face"}
 _FACTORS = {"3.2": 2, "3.6": 8, "3.12": 8, "3.16": 8, "3.18": 4}
 
 

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from fwverify import theory
+from fwverify.observe.registry import reference_minimize
 from fwverify.polytopes import Simplex
 from fwverify.report.plot_style import new_figure
 from fwverify.reproduce.exhibits.exhibit import Exhibit, Rows
 from fwverify.reproduce.objective import DiagonalPower
-from fwverify.reproduce.runs import solver
 
 _SIZES = (10, 30, 100, 300, 1000, 3000, 10_000)
 _ACCURACY = 1e-8
@@ -40,7 +40,9 @@ def _measure(n: int) -> dict[str, Any]:
         constants = {"curvature": _CURVATURE, "mu": f.mu * distance**2, "theta": 0.5}
         row[name] = theory.iterations_needed("3.6", f.value(start), _ACCURACY, **constants)
     for variant in _VARIANTS:
-        path = solver()(f, polytope, variant, "line-search", start, 1000, _ACCURACY, trace=True).iterates
+        path = reference_minimize()(
+            f, polytope, variant, "line-search", start, 1000, _ACCURACY, trace=True
+        ).iterates
         row[variant] = next(t for t, x in enumerate(path) if f.value(x) <= _ACCURACY)
     return row
 

@@ -11,14 +11,7 @@ from fwverify.reproduce.claims.error_bounds import constant
 from fwverify.reproduce.exhibits.exhibit import Exhibit, Rows, series
 from fwverify.reproduce.instances import simplex, spelt_out
 from fwverify.reproduce.runs import Run
-
-_ALGORITHMS = {
-    "vanilla": ("3.2", "radial"),
-    "away": ("3.6", "vertex"),
-    "blended-pairwise": ("3.6", "vertex"),
-    "in-face": ("3.12", "face"),
-    "in-face-pairwise": ("3.18", "face"),
-}
+from fwverify.theory.rates import DISTANCE_OF, THEOREM_OF
 
 
 def under_their_bounds(quick: bool) -> Exhibit:
@@ -26,7 +19,7 @@ def under_their_bounds(quick: bool) -> Exhibit:
     figure, axes = new_figure(2, 3, (10, 6.2), sharey=True)
     data: Rows = []
     table: Rows = []
-    for panel, (variant, (theorem, distance)) in zip(axes.flat, _ALGORITHMS.items(), strict=False):
+    for panel, (variant, theorem) in zip(axes.flat, THEOREM_OF.items(), strict=False):
         optimum = "2/7 3/13 3/11 211/1001" if variant == "vanilla" else "3/7 1/3 5/21 0"
         row = {"algorithm": variant}
         for colour, power in zip(PALETTE, (2, 3, 4, 6), strict=False):
@@ -34,7 +27,7 @@ def under_their_bounds(quick: bool) -> Exhibit:
                 spelt_out(simplex(4), optimum, "0 0 0 1", power=power, steps=steps), step="short"
             ).rounded()
             run = Run(instance, variant)
-            bound = run.bound(theorem, constant(instance, distance), 1 / power, printed=False)
+            bound = run.bound(theorem, constant(instance, DISTANCE_OF[theorem]), 1 / power, printed=False)
             t = np.unique(np.geomspace(1, len(run.gaps) - 1, 120).round().astype(int))
             panel.loglog(t, run.gaps[t], color=colour, label=f"θ = 1/{power}")
             panel.loglog(t, bound[t], "--", color=colour, linewidth=1)

@@ -8,10 +8,10 @@ import numpy as np
 
 from fwverify.numbers import Array
 from fwverify.objectives import LeastSquares
+from fwverify.observe.registry import reference_minimize
 from fwverify.polytopes import AffineImage, Simplex
 from fwverify.report.plot_style import PALETTE, new_figure
 from fwverify.reproduce.exhibits.exhibit import Exhibit, Rows, series
-from fwverify.reproduce.runs import solver
 
 _CORNERS = np.array([[0, 0], [1, 0], [0.5, 0.75**0.5]])
 _START = np.array([0.0, 0, 1])
@@ -38,7 +38,9 @@ def zigzag(quick: bool) -> Exhibit:
     table: Rows = []
     styles = {"vanilla": "-", "away": "-", "blended-pairwise": "--", "in-face": ":"}
     for colour, (variant, style) in zip(PALETTE, styles.items(), strict=False):
-        path = solver()(f, Simplex(3), variant, "line-search", _START, steps, 1e-12, trace=True).iterates
+        path = reference_minimize()(
+            f, Simplex(3), variant, "line-search", _START, steps, 1e-12, trace=True
+        ).iterates
         t = np.arange(len(path))
         scaled = t * ((path - optimum) ** 2).sum(axis=1) / 2
         look = {"color": colour, "linestyle": style, "linewidth": 0.9 if variant == "vanilla" else 1.8}
@@ -66,8 +68,10 @@ def affine_invariance() -> Exhibit:
     data: Rows = []
     table: Rows = []
     for panel, colour, step in zip(axes, PALETTE[2:], ("short", "short-euclidean"), strict=False):
-        path = solver()(f, Simplex(3), "vanilla", step, _START, 30, 0, trace=True).iterates
-        mapped = solver()(*image, "vanilla", step, matrix @ _START + offset, 30, 0, trace=True).iterates
+        path = reference_minimize()(f, Simplex(3), "vanilla", step, _START, 30, 0, trace=True).iterates
+        mapped = reference_minimize()(
+            *image, "vanilla", step, matrix @ _START + offset, 30, 0, trace=True
+        ).iterates
         back = (mapped - offset) @ inverse.T
         apart = np.linalg.norm(path - back, axis=1)
         _triangle(panel, optimum, f"{step} steps")

@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from fwverify.objectives import LeastSquares
+from fwverify.observe.registry import reference_minimize
 from fwverify.polytopes import Simplex
 from fwverify.report.plot_style import new_figure
 from fwverify.reproduce.exhibits.exhibit import Exhibit, Rows, series
-from fwverify.reproduce.runs import solver
 
 _STEPS, _N = 80, 40
 
@@ -21,7 +21,7 @@ def drop_steps() -> Exhibit:
     figure, (left, right) = new_figure(1, 2, (9, 3.4))
     data: Rows = []
     for variant, style in (("away", "-"), ("blended-pairwise", "--"), ("in-face", ":")):
-        result = solver()(f, Simplex(_N), variant, "line-search", None, _STEPS, 1e-12, trace=True)
+        result = reference_minimize()(f, Simplex(_N), variant, "line-search", None, _STEPS, 1e-12, trace=True)
         t = np.arange(len(result.iterates))
         sizes = result.support_sizes or (result.iterates > 1e-13).sum(axis=1)
         drops = np.searchsorted(result.drop_steps, t)
