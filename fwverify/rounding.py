@@ -1,4 +1,4 @@
-"""The one model of rounding. Every tolerance of every check comes from here."""
+"""The one model of rounding. Every tolerance of every check comes from here, or from a file's digits."""
 
 from __future__ import annotations
 
@@ -32,12 +32,12 @@ class Rounding:
     smoothness: float
 
     @classmethod
-    def of(cls, problem: Problem, dtype: Any = float, resolution: float = 0.0) -> Rounding:
+    def of(cls, problem: Problem, dtype: Any = float) -> Rounding:
         eps = float(np.finfo(dtype).eps)
         unit, root_n = ULPS * eps, problem.n**0.5
         reach, diameter = problem.polytope.reach, float(problem.polytope.diameter)
         value_terms, gradient_terms = problem.objective.term_sizes(reach)
-        of_point = unit * float(reach.max()) + 2 * resolution
+        of_point = unit * float(reach.max())
         of_gradient = unit * gradient_terms + problem.smoothness * root_n * of_point
         of_slope = root_n * gradient_terms * of_point
         return cls(

@@ -8,6 +8,7 @@ import os
 import shlex
 import signal
 import subprocess
+import sys
 import tempfile
 from dataclasses import dataclass
 from typing import Any, NoReturn
@@ -96,7 +97,9 @@ class _Relay:
                 if call == "record":
                     problem.record(*map(message.get, ("x", "vertices", "weights", "gap")))
                 elif call in _ARGUMENTS and all(name in message for name in _ARGUMENTS[call]):
-                    program.send(getattr(problem, call)(*(message[name] for name in _ARGUMENTS[call])))
+                    answer = getattr(problem, call)(*(message[name] for name in _ARGUMENTS[call]))
+                    # JSON has no infinity.
+                    program.send(min(answer, sys.float_info.max) if call == "max_step" else answer)
                 else:
                     needs = (
                         f"it needs {', '.join(_ARGUMENTS[call])}"

@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import dataclasses
+import hashlib
 import json
+import os
+import shlex
 from collections import Counter
 from pathlib import Path
 from types import UnionType
@@ -15,6 +18,7 @@ from fwverify.checks.catalogue import CHECKS
 from fwverify.errors import InputError, naming
 from fwverify.formats.json_file import FORMAT, check_format, fields, parse_number, read_json
 from fwverify.observe.declaration import Solver
+from fwverify.observe.registry import COMMAND_PREFIX
 from fwverify.report.result import Violation
 from fwverify.storage import write_atomically
 from fwverify.strategies.recipe import Recipe, is_drawable
@@ -37,6 +41,7 @@ class Journal:
         self.path, self.solver = Path(path), solver
         self.labels = {"target": solver.name, "variant": solver.variant, "step": solver.step}
         self.identity = self.labels | {"seed": seed, "examples": examples}
+        self.source = _digest_of_source(solver)
 
     def save(self, tally: Tally) -> None:
         findings = [
@@ -49,7 +54,10 @@ class Journal:
         ]
         counts = {name: getattr(tally, name) for name in _COUNTS}
         write_atomically(
-            self.path, json.dumps({"format": FORMAT, **self.identity, **counts, "findings": findings})
+            self.path,
+            json.dumps(
+                {"format": FORMAT, **self.identity, "source": self.source, **counts, "findings": findings}
+            ),
         )
 
     def load(self) -> Tally | None:
@@ -59,10 +67,12 @@ class Journal:
             document = read_json(self.path)
             check_format(document)
             required = [key for key in (*self.identity, *_COUNTS, "findings") if key != "mishaps"]
-            spec = fields(document, "the campaign", required, ("format", "mishaps"))
+            spec = fields(document, "the campaign", required, ("format", "mishaps", "source"))
             for key, wanted in self.identity.items():
                 if (found := _typed(spec[key], type(wanted), key)) != wanted:
                     raise InputError(f"this campaign has {key} {found}, not {wanted}: give another file")
+            if spec.get("source", self.source) != self.source:
+                raise InputError("the solver's file has changed since this campaign began: give another file")
             tally = _restored(Tally, {name: spec[name] for name in _COUNTS if name in spec}, "the campaign")
             tally.findings = dict(map(self._finding, _typed(spec["findings"], list, "findings")))
         return tally
@@ -78,6 +88,18 @@ class Journal:
             raise InputError(f"no check is called {saved.check[:40]!r}")
         violation = _restored(Violation, spec["violation"], "violation")
         return saved.check, Finding(saved.case, violation, recipe)
+
+
+def _digest_of_source(solver: Solver) -> str:
+    """Of the file that defines the solver, or of those that its command names. Not of what they import."""
+    if solver.name.startswith(COMMAND_PREFIX):
+        names = shlex.split(solver.name.removeprefix(COMMAND_PREFIX))
+    else:
+        names = [getattr(getattr(solver.function, "__code__", None), "co_filename", "")]
+    digest = hashlib.sha256()
+    for name in filter(os.path.isfile, names):
+        digest.update(Path(name).read_bytes())
+    return digest.hexdigest()[:16]
 
 
 def _restored(kind: Any, spec: Any, place: str) -> Any:

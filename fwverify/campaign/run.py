@@ -19,6 +19,7 @@ from fwverify.campaign.shrink import shrink as shrunk
 from fwverify.campaign.tally import Finding, Tally
 from fwverify.checks.catalogue import CHECKS, verdicts
 from fwverify.checks.evidence import Evidence
+from fwverify.checks.registry import SEEN_STEPS
 from fwverify.errors import FwverifyError, InputError
 from fwverify.numbers import as_float
 from fwverify.observe.declaration import Solver
@@ -68,7 +69,7 @@ def check_solver(
     journal = None if campaign is None else Journal(campaign, solver, seed, examples)
     tally, resembles, interrupted = (journal and journal.load()) or Tally(), None, False
     tally.fail_fast = fail_fast
-    failing_batches = 0
+    failing_batches, resumed = 0, tally.problems
 
     def keep(tally: Tally) -> None:
         nonlocal failing_batches
@@ -91,7 +92,7 @@ def check_solver(
     except KeyboardInterrupt:
         interrupted = True
     report = dataclasses.replace(
-        _report(solver, tally), seed=seed, behaves_as=resembles, interrupted=interrupted
+        _report(solver, tally), seed=seed, behaves_as=resembles, interrupted=interrupted, resumed=resumed
     )
     if cases is not None:
         for name, finding in tally.findings.items():
@@ -117,10 +118,20 @@ def replay(case: str | Path | dict[str, Any], run: Any = None, timeout: float = 
 
 
 def check_trace(
-    problem: Problem, iterates: Any, variant: str, step: str, resolution: float = 0.0, name: str = "trace"
+    problem: Problem,
+    iterates: Any,
+    variant: str,
+    step: str,
+    resolution: Any = 0.0,
+    name: str = "trace",
+    *,
+    dtype: Any = "float64",
 ) -> Report:
-    """Check iterates from x0, one a row, whose coordinates are each known to within ``resolution``."""
-    solver, points = Solver(id, variant, step, name=name), as_float(iterates)
+    """Check iterates from x0, one a row, that were computed in ``dtype``.
+
+    Each coordinate is known to within ``resolution``: a number, or an array shaped like the iterates.
+    """
+    solver, points = Solver(id, variant, step, dtype=dtype, name=name), as_float(iterates)
     run = Evidence(solver, problem, Trace(points, points[-1], Channel.FILE, resolution=resolution))
     tally = Tally()
     tally.note(
@@ -129,7 +140,16 @@ def check_trace(
     report = _report(solver, tally)
     for check in _OF_LIVE_RUNS:
         report[check].reason = "a trace does not show this: use fwverify check --command"
+    for result in report.checks:
+        if result.reason == SEEN_STEPS:
+            result.reason = _why_no_step_was_judged(run)
     return report
+
+
+def _why_no_step_was_judged(run: Evidence) -> str:
+    if run.solver.needs_vertex and not run.starts_at_vertex:
+        return "this variant starts from a vertex, and the first iterate is none: give the problem its x0"
+    return "no step stands out from rounding before the gap is below tol: write more digits"
 
 
 def _try_saved_cases(solver: Solver, folder: str | Path | None, timeout: float, tally: Tally) -> None:

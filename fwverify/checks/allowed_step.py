@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from fwverify.checks.evidence import Evidence
 from fwverify.checks.registry import Examined, Findings, check, unless
 from fwverify.checks.steps import Attempt, Ruling
+from fwverify.observe.trace import Channel, Trace
 from fwverify.report.result import Violation
 from fwverify.report.words import number, point
 
@@ -18,11 +21,22 @@ def each_step_is_allowed(run: Evidence) -> Findings:
             yield rejection(run, t)
         elif step.ruling is Ruling.ALLOWED:
             yield Examined()
+    if run.trace.late:
+        first, iterates = run.trace.late
+        solver = run.solver
+        if solver.step == "open-loop":
+            solver = replace(solver, step_size=lambda t: run.solver.scheduled_step(first + t))
+        late = Evidence(solver, run.problem, Trace(iterates, iterates[-1], Channel.LIST))
+        for t, step in enumerate(late.steps):
+            if step.ruling is Ruling.REJECTED:
+                yield rejection(late, t, first)
 
 
-def rejection(run: Evidence, t: int) -> Violation:
+def rejection(run: Evidence, t: int, steps_before: int = 0) -> Violation:
     step, (x, y) = run.steps[t], run.trace.iterates[t : t + 2]
-    summary = f"step {t} is not one that {run.solver.variant} with {run.solver.step} steps allows"
+    summary = (
+        f"step {steps_before + t} is not one that {run.solver.variant} with {run.solver.step} steps allows"
+    )
     if not step.attempts:
         allowed = "the minimiser over the hull of the active set and the Frank-Wolfe vertex"
         return Violation(summary, t, allowed, f"from {point(x)} to {point(y)}", step.complaint)
@@ -44,7 +58,7 @@ def rejection(run: Evidence, t: int) -> Violation:
         observed = f"that direction, by {number(nearest.step, digits)}, to {point(y, digits)}"
     else:
         observed = f"another direction, to {point(y, digits)}"
-    return Violation(summary, t, allowed, observed, _hint(run, t, nearest), targets=targets)
+    return Violation(summary, steps_before + t, allowed, observed, _hint(run, t, nearest), targets=targets)
 
 
 def _move(attempt: Attempt, digits: int) -> str:

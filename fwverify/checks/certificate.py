@@ -66,7 +66,8 @@ def a_stop_before_the_cap_needs_a_small_gap(run: Evidence) -> Findings:
             trace.steps - 1 if trace.steps else None,
             f"a stop at a gap of {number(run.tol, 3)} or less",
             f"a Frank-Wolfe gap of {number(run.gaps[-1], 3)}",
-            "stop on the gap, against problem.tol; declare a tolerance of the solver's own with tol=...",
+            "if it goes on, why is its step 0? If it stops, " * may_idle
+            + "stop on the gap, against problem.tol; declare a tolerance of the solver's own with tol=...",
         )
     yield Examined()
 

@@ -25,7 +25,7 @@ def rulings(run: Evidence) -> Iterator[tuple[str, str]]:
     followed = run.starts_at_vertex and run.terrain.sees_every_tie
     for t in range(run.trace.steps):
         x, y = points[t], points[t + 1]
-        best = run.terrain.best(run.gradients[t], rounding.of_gradient, y - x)
+        best = run.terrain.best(run.gradients[t], rounding.of_gradient + run.blurs[t].of_gradient, y - x)
         needed = [x, *_needed_vertices(run, t, held)]
         held = np.unique(np.vstack([held, best]), axis=0)
         if run.converged[t] or not followed:
@@ -33,8 +33,11 @@ def rulings(run: Evidence) -> Iterator[tuple[str, str]]:
             continue
         # The inner problem is itself solved by iteration, to about the accuracy of a line search.
         slack = run.tol + 2 * rounding.of_value + rounding.of_search(run.gaps[: t + 1].max())
+        blur = run.blurs[t + 1]
+        slack += 2 * blur.of_slope(run.gradients[t + 1], np.ptp(held, axis=0))
+        astray = rounding.search * rounding.diameter + blur.largest * len(y) ** 0.5
         gains = [_gain(run, t + 1, u) for u in needed]
-        if _hull_weights(held, y, rounding.diameter)[1] > rounding.search * rounding.diameter:
+        if _hull_weights(held, y, rounding.diameter)[1] > astray:
             yield "rejected", "it leaves the hull of the vertices found so far"
         elif min(_gain(run, t + 1, v) for v in best) > slack:
             yield "rejected", f"f still falls toward the Frank-Wolfe vertex {point(best[0])}"

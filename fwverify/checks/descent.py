@@ -18,7 +18,8 @@ def _may_rise(solver: Solver) -> str | None:
 @check("monotone", _may_rise)
 def primal_gap_never_rises(run: Evidence) -> Findings:
     """f(x[t+1]) <= f(x[t]); so f minus the best lower bound so far never rises either."""
-    slack = 2 * run.value_errors + (run.solver.step == "line-search") * run.rounding.of_search(0.0)
+    errors = np.maximum(run.value_errors, np.roll(run.value_errors, 1))  # at the two ends of each step
+    slack = 2 * errors + (run.solver.step == "line-search") * run.rounding.of_search(0.0)
     if run.solver.variant == "fully-corrective":
         slack = slack + run.tol
     for t, rise in enumerate(np.diff(run.values).tolist()):
@@ -51,11 +52,11 @@ def each_step_gains_what_curvature_promises(run: Evidence) -> Findings:
         if run.solver.step == "power-of-two":
             options = [(a.move.slope - a.move.slope_error, a.size.low) for a in step.attempts]
         elif run.solver.variant in ("vanilla", "fully-corrective"):
-            options = [(run.gaps[t] - run.rounding.of_gap, 1.0)]
+            options = [(run.gaps[t] - run.gap_errors[t], 1.0)]
         if not options:
             continue
         promised = min(_promise(slope, largest, run.curvature) for slope, largest in options)
-        slack = 2 * run.value_errors[t + 1]
+        slack = 2 * run.value_errors[t : t + 2].max()
         if run.solver.step == "line-search":
             slack += run.rounding.of_search(max(slope * max(1.0, largest) for slope, largest in options))
         if run.solver.variant == "fully-corrective":

@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from fwverify.checks.blur import SHARP, Blur, blurs_of
 from fwverify.checks.moves import Vertex
 from fwverify.checks.steps import Step, explain
 from fwverify.checks.terrain import ListedTerrain, Terrain, terrain_of
@@ -29,7 +30,11 @@ class Evidence:
 
     @cached_property
     def rounding(self) -> Rounding:
-        return Rounding.of(self.problem, self.solver.dtype, self.trace.resolution)
+        return Rounding.of(self.problem, self.solver.dtype)
+
+    @cached_property
+    def blurs(self) -> list[Blur]:
+        return blurs_of(self.problem, self.trace.iterates, self.trace.resolution)
 
     @cached_property
     def terrain(self) -> Terrain:
@@ -61,6 +66,16 @@ class Evidence:
         return (self.gradients * self.trace.iterates).sum(axis=1) - lowest
 
     @cached_property
+    def gap_errors(self) -> Array:
+        """By how much the true gap may be smaller."""
+        return self.rounding.of_gap + np.array(
+            [
+                0.0 if blur is SHARP else blur.of_slope(g, self.problem.lmo(g) - x)
+                for blur, g, x in zip(self.blurs, self.gradients, self.trace.iterates, strict=True)
+            ]
+        )
+
+    @cached_property
     def primal_gaps(self) -> Array:
         assert self.problem.optimum is not None
         return self.values - self.problem.optimum.value
@@ -78,7 +93,7 @@ class Evidence:
 
     @cached_property
     def converged(self) -> list[bool]:
-        return (self.gaps <= self.tol + 2 * self.rounding.of_gap).tolist()
+        return (self.gaps <= self.tol + 2 * self.gap_errors).tolist()
 
     @cached_property
     def steps(self) -> list[Step]:
@@ -87,11 +102,16 @@ class Evidence:
     @cached_property
     def position_errors(self) -> Array:
         """How far each iterate may lie from where exact arithmetic would have put it, in a coordinate."""
-        return np.array([self.rounding.of_position(drift) for drift in [0.0, *(s.drift for s in self.steps)]])
+        return self._drifts + [blur.largest for blur in self.blurs]
 
     @cached_property
     def value_errors(self) -> Array:
-        return self.rounding.of_value + np.abs(self.gradients).sum(axis=1) * self.position_errors
+        blurred = [blur.of_value(g) for blur, g in zip(self.blurs, self.gradients, strict=True)]
+        return self.rounding.of_value + np.abs(self.gradients).sum(axis=1) * self._drifts + blurred
+
+    @cached_property
+    def _drifts(self) -> Array:
+        return np.array([self.rounding.of_position(drift) for drift in [0.0, *(s.drift for s in self.steps)]])
 
     @cached_property
     def exact_steps(self) -> int:
@@ -112,9 +132,10 @@ class Evidence:
         return 0.0 if exact else self.rounding.search
 
     def is_vertex(self, x: Array) -> bool:
+        error = self.rounding.of_point + self.blurs[0].largest
         if isinstance(self.terrain, ListedTerrain):
-            return bool(np.abs(self.terrain.vertices - x).max(axis=1).min() <= self.rounding.of_point)
-        return self.problem.polytope.is_vertex(x, self.rounding.of_point)
+            return bool(np.abs(self.terrain.vertices - x).max(axis=1).min() <= error)
+        return self.problem.polytope.is_vertex(x, error)
 
     def nearest_vertex(self, x: Array) -> Vertex:
         if isinstance(self.terrain, ListedTerrain):

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from fwverify.checks.blur import Blur
 from fwverify.checks.terrain import Terrain
 from fwverify.numbers import Array
 from fwverify.rounding import Rounding
@@ -50,20 +51,23 @@ class Position:
     terrain: Terrain
     rounding: Rounding
     search_error: float
+    blur: Blur
+    blur_of_move: Any  # in each coordinate of ``observed``
 
     def __post_init__(self) -> None:
+        self.gradient_error = self.rounding.of_gradient + self.blur.of_gradient
         self.steepness = float(np.abs(self.g).sum())
         self.best = self.tied(self.g)
 
     def tied(self, g: Array, tol: float | None = None) -> list[Vertex]:
         face = None if tol is None else (self.x, tol)
-        return [*map(tuple, self.terrain.best(g, self.rounding.of_gradient, self.observed, face).tolist())]
+        return [*map(tuple, self.terrain.best(g, self.gradient_error, self.observed, face).tolist())]
 
     def move(
         self, kind: str, target: Vertex | None, source: Vertex | None, drift: float, *cap: float
     ) -> Move:
         d = np.subtract(self.x if target is None else target, self.x if source is None else source)
-        error = self.rounding.of_gradient * float(np.abs(d).sum())
+        error = self.rounding.of_gradient * float(np.abs(d).sum()) + self.blur.of_slope(self.g, d)
         error += self.steepness * (drift + self.rounding.of_point)
         return Move(kind, target, source, d, -float(self.g @ d), error, *cap)
 
@@ -96,7 +100,7 @@ def pairwise(at: Position, memory: Memory) -> list[Move]:
 
 
 def in_face(at: Position, memory: Memory) -> list[Move]:
-    moves, error = [], memory.drift + at.rounding.of_point
+    moves, error = [], memory.drift + at.rounding.of_point + at.blur.largest
     for tol in _zero_slacks(at, memory):
         local = []
         for a in at.tied(-at.g, tol):
@@ -138,7 +142,8 @@ def updated_weights(weights: dict[Vertex, float], move: Move, step: float) -> di
 
 def _zero_slacks(at: Position, memory: Memory) -> list[float]:
     """Solvers differ in which slack they take for zero."""
-    return at.terrain.zero_slacks(at.x, at.rounding.of_point / 16, at.rounding.of_position(memory.drift))
+    tight, loose = at.rounding.of_point / 16, at.rounding.of_position(memory.drift) + at.blur.largest
+    return at.terrain.zero_slacks(at.x, tight, loose)
 
 
 def _extreme(at: Position, memory: Memory, sign: int) -> list[Vertex]:
@@ -149,7 +154,7 @@ def _extreme(at: Position, memory: Memory, sign: int) -> list[Vertex]:
     first = max(
         (i for i, weight in enumerate(memory.weights.values()) if weight > floor), key=scores.__getitem__
     )
-    errors = (at.rounding.of_gradient * np.abs(vertices - vertices[first]).sum(axis=1)).tolist()
+    errors = (at.gradient_error * np.abs(vertices - vertices[first])).sum(axis=1).tolist()
     return [
         v for v, s, error in zip(memory.weights, scores, errors, strict=True) if s >= scores[first] - error
     ]

@@ -101,6 +101,7 @@ def directions_obey_the_scaling_lemma(run: Evidence) -> Findings:
     except InputError:
         return  # x lies outside the polytope, which is for `feasible` to judge
     error = np.abs(g).sum() * run.position_errors[t + 1] * 4 * run.rounding.diameter / lengths[t]
+    error += run.blurs[t].of_slope(g, unit * length)
     slope = -(g @ unit) * length
     least = share * (run.primal_gaps[t] - run.value_errors[t]) / (far + run.rounding.search)
     if slope + error + run.rounding.of_gap < least:

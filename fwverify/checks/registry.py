@@ -31,7 +31,8 @@ class Check:
         outcome: Examined | None = None
         for finding in self.find(run):
             if isinstance(finding, Violation):
-                seen = [] if finding.step is None else run.trace.iterates[: finding.step + 2].tolist()
+                unseen = finding.step is None or finding.step >= run.trace.steps
+                seen = [] if unseen else run.trace.iterates[: (finding.step or 0) + 2].tolist()
                 return replace(finding, path=tuple(map(tuple, seen)) if len(seen) > 1 and run.finite else ())
             if outcome is None or (finding.closest or 0) > (outcome.closest or 0):
                 outcome = finding

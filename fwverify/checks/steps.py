@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from fwverify.checks import corrective
+from fwverify.checks.blur import SHARP
 from fwverify.checks.moves import ALLOWED_MOVES, Memory, Move, Position, Vertex, faint, updated_weights
 from fwverify.checks.sizes import Size, allowed_sizes, decreases_enough, reaches_enough
 from fwverify.observe.declaration import ACTIVE_SET_VARIANTS
@@ -38,6 +39,7 @@ class Attempt(NamedTuple):
     move: Move
     size: Size
     step: float
+    spread: float  # the error in it
     on_line: bool
     before: Memory
     after: Memory | None  # None unless it fits
@@ -88,9 +90,35 @@ def explain(run: Evidence) -> list[Step]:
     for t in range(run.trace.steps):
         drift = steps[-1].drift if steps else 0.0
         step = _judge(run, t, memories or _recall(run, t, drift), drift)
+        if step.ruling is Ruling.REJECTED and _may_be_on_a_larger_face(run, steps, step):
+            step = Step(Ruling.UNDECIDED, step.drift)
         steps.append(step)
         memories = _distinct([fit.after for fit in step.fits if fit.after])
     return steps
+
+
+def _may_be_on_a_larger_face(run: Evidence, before: list[Step], step: Step) -> bool:
+    """Whether a slack that a file's digits show as 0 would explain a standstill, or another direction.
+
+    The start may have one, and so may a step that ends near a facet. A search removes one in three steps.
+    """
+    t = len(before)
+    if run.blurs[t] is SHARP or run.solver.variant != "in-face":
+        return False
+    unseen = 2 * (run.blurs[t].largest + run.rounding.of_position(step.drift))
+    moved = np.abs(run.trace.iterates[t + 1] - run.trace.iterates[t]).max() > unseen
+    if moved and any(attempt.on_line for attempt in step.attempts):
+        return False
+    recent = 3 * run.problem.polytope.dim
+    if t <= recent and run.blurs[0].largest:
+        return True
+    searches = run.solver.step in ("line-search", "adaptive", "other")
+    return any(
+        fit.step >= fit.move.largest - run.rounding.search - 2 * fit.spread
+        and (searches or fit.size.nominal != fit.move.largest)
+        for earlier in before[-recent:]
+        for fit in earlier.fits
+    )
 
 
 def _recall(run: Evidence, t: int, drift: float) -> list[Memory]:
@@ -124,10 +152,19 @@ def _judge(run: Evidence, t: int, memories: list[Memory], drift: float) -> Step:
     amplifies = run.solver.variant in ("away", "in-face", "other")
     blind = drift + rounding.of_point + amplifies * rounding.pruning * rounding.diameter
     if run.converged[t] or not memories:
-        return Step(Ruling.CONVERGED if run.converged[t] else Ruling.UNDECIDED, blind)
+        surely = run.converged[t] and run.gap_errors[t] <= run.tol + rounding.of_gap
+        return Step(Ruling.CONVERGED if surely else Ruling.UNDECIDED, blind)
 
+    observed, (blur, blur_after) = run.trace.iterates[t + 1] - x, run.blurs[t : t + 2]
     at = Position(
-        x, run.gradients[t], run.trace.iterates[t + 1] - x, run.terrain, rounding, run.search_error(t)
+        x,
+        run.gradients[t],
+        observed,
+        run.terrain,
+        rounding,
+        run.search_error(t),
+        blur,
+        blur.of_point + blur_after.of_point,
     )
     attempts = tuple(
         attempt
@@ -141,7 +178,7 @@ def _judge(run: Evidence, t: int, memories: list[Memory], drift: float) -> Step:
     tie = len(ends) > 1 or len(memories) > 1
     if fitting := [attempt.after for attempt in attempts if attempt.after]:
         drift = max(memory.drift for memory in fitting)
-        visible = np.abs(at.observed).max() > rounding.of_position(drift)
+        visible = (np.abs(observed) > rounding.of_position(drift) + at.blur_of_move).any()
         return Step(Ruling.ALLOWED if visible else Ruling.UNDECIDED, drift, attempts, tie)
     stalled = not at.observed.any() and any(memory.missed_a_drop for memory in memories)
     if stalled or not attempts or (tie and not run.terrain.sees_every_tie):
@@ -161,25 +198,28 @@ def _with_unseen_steps(run: Evidence, memory: Memory, t: int) -> Iterator[Memory
 
 def _attempts(run: Evidence, at: Position, memory: Memory, move: Move, t: int) -> Iterator[Attempt]:
     solver, problem, rounding, d = run.solver, run.problem, run.rounding, move.direction
-    square = float(d @ d)
-    step = float(at.observed @ d) / square
+    # The step that fits best, where each coordinate counts by how well it is known.
+    trust = d if at.blur is SHARP else d / (rounding.of_position(memory.drift) + at.blur_of_move) ** 2
+    share = trust / float(trust @ d)
+    step = float(at.observed @ share)
     growth = 1 + max(0.0, min(step, move.largest)) * (move.target is None)
-    tolerance = growth * rounding.of_position(memory.drift)
-    leverage = float(np.abs(d).sum()) / square  # the error in the step, for a unit error in each coordinate
-    on_line = float(np.abs(at.observed - step * d).max()) <= tolerance * (1 + leverage * np.abs(d).max())
-    spread = tolerance * leverage
+    tolerance = growth * (rounding.of_position(memory.drift) + at.blur_of_move)
+    spread = float((tolerance * np.abs(share)).sum())  # the error in the step
+    reach = np.abs(d).max() if at.blur is SHARP else np.abs(d)
+    on_line = bool((np.abs(at.observed - step * d) <= tolerance + spread * reach).all())
     for size in allowed_sizes(solver, problem, at, memory, move, t + memory.unseen_steps):
         fits = on_line and (
             size.low - spread <= step <= size.high + spread
-            or reaches_enough(solver, problem, at, move, size, step)
+            or reaches_enough(solver, problem, at, move, size, step, spread)
         )
         if fits and solver.step == "adaptive":
             fits = decreases_enough(problem, at, move, step, run.values[t] - run.values[t + 1])
         after = None
         if fits:
             drift = growth * (memory.drift + rounding.of_point)
-            after = _after(at, memory, move, size, step, drift, growth * rounding.of_point * leverage)
-        yield Attempt(move, size, step, on_line, memory, after)
+            step_error = growth * float(((rounding.of_point + at.blur_of_move) * np.abs(share)).sum())
+            after = _after(at, memory, move, size, step, drift, step_error)
+        yield Attempt(move, size, step, spread, on_line, memory, after)
 
 
 def _after(
@@ -191,10 +231,12 @@ def _after(
         if move.target is None:  # weights scale with x, and those that an error in the step moves are small
             error, step_error = error * (1 + abs(step)), step_error * (1 - memory.weights[move.source or ()])
         error += abs(step_error) + at.rounding.unit
-        if move.source is not None and not at.observed.any() and move.largest <= move.largest_error:
+        still = at.blur is SHARP and not at.observed.any()
+        if move.source is not None and still and move.largest <= move.largest_error:
             del weights[move.source]  # a residue explains one standstill, and is gone after it
     short_by = (move.largest - step) * float(np.abs(move.direction).max())
-    missed = size.nominal == move.largest and size.low < step and short_by > drift
+    unsure = 0.0 if at.blur is SHARP else (step_error + memory.weight_error) * np.abs(move.direction).max()
+    missed = size.nominal == move.largest and size.low < step and short_by > drift + unsure
     last_step = size.nominal if size.low == size.high and size.nominal else 1.0
     return Memory(weights, error, drift, last_step, memory.unseen_steps, memory.missed_a_drop or missed)
 

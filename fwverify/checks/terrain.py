@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from fwverify.errors import LimitError
@@ -17,7 +19,7 @@ class Terrain:
     def __init__(self, polytope: Polytope) -> None:
         self.polytope = polytope
 
-    def best(self, g: Array, error: float, move: Array, face: tuple[Array, float] | None = None) -> Array:
+    def best(self, g: Array, error: Any, move: Array, face: tuple[Array, float] | None = None) -> Array:
         """The vertices that minimise <g', v> for some g' within ``error`` of g, entry by entry.
 
         ``face`` is (x, tol) for the minimal face of x; ``move`` says which ties matter.
@@ -57,13 +59,13 @@ class ListedTerrain(Terrain):
             self.rows, self.bounds = rows / norms[:, None], bounds / norms
             self.off_facet = self.vertices @ self.rows.T - self.bounds > 2.0**-40 * polytope.reach.max()
 
-    def best(self, g: Array, error: float, move: Array, face: tuple[Array, float] | None = None) -> Array:
+    def best(self, g: Array, error: Any, move: Array, face: tuple[Array, float] | None = None) -> Array:
         vertices = self.vertices if face is None else self.face_vertices(*face)
         if not len(vertices):
             return vertices
         scores = vertices @ g
         first = scores.argmin()
-        return vertices[scores - scores[first] <= error * np.abs(vertices - vertices[first]).sum(axis=1)]
+        return vertices[scores - scores[first] <= (error * np.abs(vertices - vertices[first])).sum(axis=1)]
 
     def largest_step(self, x: Array, d: Array, tol: float, error: float) -> tuple[float, float]:
         slacks, rates = self.rows @ x - self.bounds, -(self.rows @ d)

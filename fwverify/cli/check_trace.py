@@ -24,6 +24,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--step", choices=STEPS, required=True)
     add("--curvature", metavar="L", help="the constant of the run's short or power-of-two steps")
     add("--smoothness", metavar="L", help="the constant of the run's short-euclidean steps")
+    add("--dtype", choices=("float64", "float32"), default="float64", help="the arithmetic of the run")
     output.add_arguments(parser)
 
 
@@ -40,4 +41,7 @@ def run(args: argparse.Namespace) -> int:
     best = reference_minimize()(problem.objective, problem.polytope, "blended-pairwise", tol=problem.tol)
     optimum = problem.optimum or Optimum(best.x, float(best.fun), error=max(float(best.gap), 0.0))
     problem = dataclasses.replace(problem, optimum=optimum, **changes)
-    return output.finish(check_trace(problem, points, args.variant, args.step, resolution, args.trace), args)
+    report = check_trace(problem, points, args.variant, args.step, resolution, args.trace, dtype=args.dtype)
+    if report.ok and report["allowed-step"].status == "skipped" and report.steps.get("undecided"):
+        raise InputError(f"{args.trace}: no step could be judged: {report['allowed-step'].reason}")
+    return output.finish(report, args)

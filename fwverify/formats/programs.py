@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -16,7 +17,7 @@ from fwverify.polytopes import Inequalities
 
 
 def read_polytope(path: Path) -> Inequalities:
-    """Variables keep the order in which the file first names them. Its objective is ignored."""
+    """The objective is ignored. Variables such as x1, x2, ... go by number, and others as first named."""
     import highspy
     from scipy.sparse import csc_matrix
 
@@ -37,6 +38,7 @@ def read_polytope(path: Path) -> Inequalities:
     rows = np.vstack(
         [csc_matrix((matrix.value_, matrix.index_, matrix.start_), shape=(m, n)).toarray(), np.eye(n)]
     )
+    rows = rows[:, _order(model.col_names_)]
     lower, upper = (
         np.append(model.row_lower_, model.col_lower_),
         np.append(model.row_upper_, model.col_upper_),
@@ -45,6 +47,14 @@ def read_polytope(path: Path) -> Inequalities:
     below, above = ~fixed & np.isfinite(lower), ~fixed & np.isfinite(upper)
     D, e = np.vstack([rows[below], -rows[above]]), np.append(lower[below], -upper[above])
     return Inequalities(rows[fixed], lower[fixed], D, e)
+
+
+def _order(names: list[str]) -> list[int]:
+    """An LP file may first name its variables in its objective, in any order."""
+    parts = [match.groups() for name in names if (match := re.fullmatch(r"(\D+)(\d{1,9})[\])]?", name))]
+    if len(parts) < len(names) or len({stem for stem, _ in parts}) > 1:
+        return list(range(len(names)))
+    return sorted(range(len(names)), key=lambda i: int(parts[i][1]))
 
 
 def _model(text: str, suffix: str) -> Any:

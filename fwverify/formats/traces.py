@@ -1,10 +1,10 @@
-"""The iterates of a run that another program wrote down, and how many digits they really have."""
+"""The iterates of a run that another program wrote down."""
 
 from __future__ import annotations
 
 import contextlib
 import math
-import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -12,36 +12,45 @@ import numpy as np
 
 from fwverify.errors import InputError, naming
 from fwverify.formats.arrays import choose, read_array
+from fwverify.formats.digits import resolution_of
 from fwverify.formats.json_file import array, check_format, parse_json, read_bytes
-from fwverify.formats.table import Table, decode
+from fwverify.formats.table import COORDINATE, Table, decode
 from fwverify.numbers import Array, as_float
 from fwverify.polytopes import Polytope
 
-NAMES = ("iterates", "x", "xs", "trace", "history")
-_SHORT_DIGITS = 6  # credited to a run that holds only numbers such as 0.5, which need few
+NAMES = ("iterates", "xs", "trace", "history", "x")
+_COUNTERS = ("t", "k", "it", "iter", "iteration")
+_ROUNDING = 2.0**-46  # a program may have computed x0
 
 
-def read_trace(path: str | Path, polytope: Polytope, x0: Array | None = None) -> tuple[Array, float]:
-    """The iterates from x0, one a row, and a bound on the error of a coordinate."""
-    path = Path(path)
+def read_trace(path: str | Path, polytope: Polytope, x0: Array | None = None) -> tuple[Array, Array]:
+    """The iterates from x0, one a row, and a bound on the error of each entry."""
     with naming(path):
-        table = (
-            _from_json(path)
-            if path.suffix.lower() in (".json", ".jsonl", ".ndjson")
-            else read_array(path, NAMES)
-        )
-        points = _points(table, polytope)
-        resolution = _resolution(points)
-        if x0 is not None and np.abs(points[0] - x0).max() > resolution:
-            points = np.vstack([x0, points])
-        elif x0 is not None:
-            points[0] = x0
-        if len(points) < 2:
-            raise InputError("it holds no step, so nothing could be checked")
-        return points, resolution
+        # Of several arrays, `x` may be only the last point, and `history` only the values of f.
+        complaints = []
+        for first in range(len(NAMES)):
+            try:
+                return _read(Path(path), NAMES[first:] + NAMES[:first], polytope, x0)
+            except InputError as error:
+                complaints.append(error)
+            if Path(path).suffix.lower() not in (".json", ".npz", ".mat"):
+                break
+        raise complaints[0]
 
 
-def _from_json(path: Path) -> Table:
+def _read(path: Path, names: Sequence[str], polytope: Polytope, x0: Array | None) -> tuple[Array, Array]:
+    is_json = path.suffix.lower() in (".json", ".jsonl", ".ndjson")
+    points = _points(_from_json(path, names) if is_json else read_array(path, names), polytope)
+    resolution = resolution_of(points, polytope.reach)
+    if x0 is not None:
+        given = bool((np.abs(points[0] - x0) <= resolution.max() + _ROUNDING * polytope.reach).all())
+        points, resolution = np.vstack([x0, points[given:]]), np.vstack([0 * x0, resolution[given:]])
+    if len(points) < 2:
+        raise InputError("it holds no step, so nothing could be checked")
+    return points, resolution
+
+
+def _from_json(path: Path, names: Sequence[str]) -> Table:
     text = decode(read_bytes(path)).replace("\r\n", "\n").replace("\r", "\n")
     lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
     # Either suffix is used for either form. In JSON Lines, the first line is a document of its own.
@@ -50,7 +59,7 @@ def _from_json(path: Path) -> Table:
     else:
         rows = parse_json(text)
         check_format(rows)
-        rows = rows[choose(list(rows), NAMES)] if isinstance(rows, dict) else rows
+        rows = rows[choose(list(rows), names)] if isinstance(rows, dict) else rows
     if not isinstance(rows, list) or not rows:
         raise InputError("it must hold a list of iterates")
     points: list[Any] = [
@@ -58,7 +67,10 @@ def _from_json(path: Path) -> Table:
     ]
     if not isinstance(points[0], list):
         raise InputError("each iterate must be a list of numbers")
-    return Table(array(points, "the iterates", (len(points), len(points[0]))))
+    shape = [len(points), len(points[0])]
+    if points[0] and isinstance(points[0][0], list):  # a column, or a matrix
+        shape.append(len(points[0][0]))
+    return Table(array(points, "the iterates", tuple(shape)))
 
 
 def _is_json(text: str) -> bool:
@@ -76,7 +88,10 @@ def _points(table: Table, polytope: Polytope) -> Array:
         values = values[:, None] if n == 1 else values[None, :]
     if values.ndim != 2 or not values.size:
         raise InputError(f"it holds an array of shape {values.shape}, not a table of iterates")
-    matches = (re.fullmatch(r"x[_ .\[(]?(\d+)[\])]?", name) for name in table.header)
+    for column in (values[:, j] for j, name in enumerate(table.header) if name in _COUNTERS):
+        if not (column % 1).any() and (np.diff(column) >= 1).all() and (np.diff(column) > 1).any():
+            raise InputError("its iteration column skips steps, and each step is judged from the one before")
+    matches = map(COORDINATE.fullmatch, table.header)
     named = sorted((int(match[1]), column) for column, match in enumerate(matches) if match)
     if len(named) == n:
         return values[:, [column for _, column in named]]
@@ -90,8 +105,10 @@ def _points(table: Table, polytope: Polytope) -> Array:
         and not polytope.contains(values[0])
     ):
         values = values[1:]
-    readings = [values, values.T] + [values[:, 1:]] * _counts(values[:, 0])
-    readings = [reading for reading in readings if reading.shape[1] == n]
+    readings = [values, values.T] + [values[:, 1:], values[:, 1:].T] * _counts(values[:, 0])
+    if table.header[:1] == ("",) and _counts(values[:, 0]):  # the row names of pandas and R
+        readings = readings[2:]
+    readings = [reading for reading in readings if reading.shape[1] == n and len(reading)]
     if not readings:
         raise InputError(
             f"it has {values.shape[0]} rows of {values.shape[1]} values, but an iterate has {n} coordinates: "
@@ -100,31 +117,13 @@ def _points(table: Table, polytope: Polytope) -> Array:
     if len(readings) == 1:
         return readings[0]
     # Rows, unless another reading alone puts every point in the polytope.
-    loose = polytope.n * _resolution(values)
-    return next((r for r in readings if all(polytope.contains(x, loose) for x in r)), readings[0])
+    return next((reading for reading in readings if _is_feasible(reading, polytope)), readings[0])
+
+
+def _is_feasible(points: Array, polytope: Polytope) -> bool:
+    loose = polytope.n * (resolution_of(points, polytope.reach).max() + _ROUNDING * polytope.reach.max())
+    return all(polytope.contains(x, loose) for x in points)
 
 
 def _counts(values: Array) -> bool:
     return values[0] in (0, 1) and bool((np.diff(values) == 1).all())
-
-
-def _resolution(points: Array) -> float:
-    """Half a unit in the last place of the largest entry. That serves for fixed decimals too."""
-    largest = float(np.abs(points).max()) or 1.0
-    digits = max(map(_digits, points.flat))
-    if not (points * 1024 % 1).any():
-        digits = max(digits, _SHORT_DIGITS)
-    resolution = 0.5 * 10.0 ** (math.floor(math.log10(largest)) - digits + 1)
-    single = all(map(_may_be_single, points.flat))
-    return max(resolution, single * 4 * float(np.finfo(np.float32).eps) * largest)
-
-
-def _digits(value: float) -> int:
-    return len(np.format_float_scientific(value, trim="-").partition("e")[0].strip("-").replace(".", ""))
-
-
-def _may_be_single(value: float) -> bool:
-    """Whether a float32, printed to as many digits, reads so."""
-    with np.errstate(over="ignore"):
-        single = float(np.float32(value))
-    return single == value or float(f"{single:.{_digits(value) - 1}e}") == value

@@ -17,6 +17,7 @@ from fwverify.problems.problem import Problem
 from fwverify.rounding import Rounding
 
 LARGEST_GROWN_CAP = 50  # every generated cap but that of the long run; the cost is quadratic in it
+_LATE_STEPS = 3
 _REPEATS = 12  # a random tie-break survives this many repeats unnoticed about once in 10^7 times
 
 
@@ -54,7 +55,7 @@ def _best_trace(solver: Solver, problem: Problem, run: Run, confirm: bool) -> Tr
     by_caps = _from_caps(solver, problem, run)
     if by_caps is not None and confirm:
         repeats = (_from_caps(solver, problem, run) for _ in range(_REPEATS))
-        if not all(again and _equal(again.iterates, by_caps.iterates) for again in repeats):
+        if not all(again and _alike(again, by_caps) for again in repeats):
             by_caps = None
     if by_calls is not None:
         complete = by_caps is not None and by_caps.complete
@@ -146,8 +147,23 @@ def _from_caps(solver: Solver, problem: Problem, run: Run) -> Trace | None:
     if complete and not _same(solver, points[-1], last):
         return None  # the same run twice gave two answers
     if solver.step == "open-loop" and (pause := _pause_at_its_best(solver, problem, points[1:])) is not None:
-        points, complete = points[: pause + 2], False
-    return Trace(_distinct(solver, points), last, Channel.CAPS, complete, last_gap=run.gap)
+        return Trace(_distinct(solver, points[: pause + 2]), last, Channel.CAPS, False, last_gap=run.gap)
+    trace = Trace(_distinct(solver, points), last, Channel.CAPS, complete, last_gap=run.gap)
+    return trace if complete else replace(trace, late=_last_steps(solver, problem, trace))
+
+
+def _last_steps(solver: Solver, problem: Problem, early: Trace) -> tuple[int, Array] | None:
+    """Vanilla remembers nothing, so its last steps can be judged without those before them."""
+    first_cap, reading = problem.max_iter - _LATE_STEPS, early.steps - LARGEST_GROWN_CAP
+    # It may have idled at an optimum, and then the count of its steps is lost.
+    idled = reading < -1 or any(problem.gap(x) <= problem.tol for x in early.iterates)
+    if solver.variant != "vanilla" or idled or first_cap <= LARGEST_GROWN_CAP:
+        return None
+    runs = (run_once(solver, problem, cap) for cap in range(first_cap - 1, problem.max_iter))
+    points = [*(x for run in runs for x in run.points), early.last]
+    # Even a solver that returns its best point gives a true iterate where that has just changed.
+    moving = len(_distinct(solver, points)) == _LATE_STEPS + 2
+    return (first_cap + reading, np.array(points[1:])) if moving and np.isfinite(points).all() else None
 
 
 def _pause_at_its_best(solver: Solver, problem: Problem, points: list[Array]) -> int | None:
@@ -165,6 +181,11 @@ def _pause_at_its_best(solver: Solver, problem: Problem, points: list[Array]) ->
         if step * (gap - problem.curvature * step / 2) <= 4 * rounding.of_value:
             return cap
     return None
+
+
+def _alike(one: Trace, other: Trace) -> bool:
+    late = [np.empty(0) if trace.late is None else trace.late[1] for trace in (one, other)]
+    return _equal(one.iterates, other.iterates) and _equal(*late)
 
 
 def _distinct(solver: Solver, points: list[Array]) -> Array:

@@ -61,8 +61,9 @@ class Trace:
     # A repeated last record may have been a step of size 0, and a returned best point hides the last one.
     last_step_unseen: bool = False
     most_iterations: int | None = None  # each one calls the oracle, whether it moves or not
+    late: tuple[int, Array] | None = None  # some consecutive iterates far past these, and the first one's t
     searches: dict[int, Array] = field(default_factory=dict)  # where problem.line_search led from an iterate
-    resolution: float = 0.0  # the error with which a file holds each coordinate
+    resolution: float | Array = 0.0  # the error with which a file holds each coordinate of each iterate
 
     @property
     def steps(self) -> int:

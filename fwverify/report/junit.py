@@ -11,7 +11,7 @@ from fwverify.report.terminal import render_failure
 
 def to_junit(report: Report) -> str:
     root, name = ElementTree.Element("testsuites"), printable(report.solver)
-    suite = ElementTree.SubElement(root, "testsuite", name=name, tests=str(len(report.checks)), errors="0")
+    suite = ElementTree.SubElement(root, "testsuite", name=name)
     for check in report.checks:
         case = ElementTree.SubElement(suite, "testcase", classname=name, name=check.name)
         if check.failure and not check.ok:
@@ -22,7 +22,15 @@ def to_junit(report: Report) -> str:
         elif check.status != "passed":
             reason = check.reason or f"expected failure: {check.expected}"
             ElementTree.SubElement(case, "skipped", message=printable(reason))
-    suite.set("failures", str(len(suite.findall("*/failure"))))
-    suite.set("skipped", str(len(suite.findall("*/skipped"))))
+    if report.interrupted:
+        case = ElementTree.SubElement(suite, "testcase", classname=name, name="search")
+        ElementTree.SubElement(case, "error", message=f"interrupted after {report.problems} problems")
+    for total, path in {
+        "tests": "*",
+        "errors": "*/error",
+        "failures": "*/failure",
+        "skipped": "*/skipped",
+    }.items():
+        suite.set(total, str(len(suite.findall(path))))
     ElementTree.indent(root)
     return '<?xml version="1.0" encoding="utf-8"?>\n' + ElementTree.tostring(root, encoding="unicode") + "\n"

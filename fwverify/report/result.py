@@ -88,6 +88,7 @@ class Report:
     coverage: dict[str, int] = field(default_factory=dict)  # how often each situation came up
     behaves_as: str | None = None
     interrupted: bool = False
+    resumed: int = 0  # of the problems, those that a campaign file held already
 
     @property
     def ok(self) -> bool:

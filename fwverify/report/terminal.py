@@ -35,6 +35,7 @@ def render(report: Report) -> Text:
     if report.interrupted:
         verdict = f"INTERRUPTED: {count(failed, 'check')} failed so far"
     seed = "" if report.seed is None else f", seed {report.seed}"
+    seed += f"; {report.resumed:,} of them were run before, as the campaign file says" * bool(report.resumed)
     text.append(f"\n{verdict} on {count(report.problems, 'problem')}{seed}", "bold red" if failed else "bold")
     return text
 

@@ -8,6 +8,7 @@ import signal
 import subprocess
 import sys
 import time
+from xml.etree import ElementTree
 
 import numpy as np
 import psutil
@@ -15,6 +16,7 @@ import pytest
 
 import fwverify
 from fwverify.observe import sandbox
+from fwverify.report.junit import to_junit
 
 
 def loops(problem):
@@ -80,6 +82,7 @@ def test_an_interrupt_keeps_what_was_found():
 
     report = check(lambda problem: 1 / 0, progress=interrupt)
     assert report.interrupted and report.problems == 3 and report["completes"].status == "failed"
+    assert ElementTree.fromstring(to_junit(report)).find("testsuite").get("errors") == "1"
 
 
 def test_an_interrupt_that_python_discards_still_ends_the_search():

@@ -581,3 +581,11 @@ class SearchesInPlaceOfItsSchedule:
 
     def open_loop(self, d, largest):
         return self.line_search(d, largest)
+
+
+@faulty("vanilla", "open-loop", "caps")
+class ScheduleHasAFloor:
+    """No step is shorter than 0.01"""
+
+    def open_loop(self, d, largest):
+        return max(super().open_loop(d, largest), 0.01)

@@ -96,6 +96,11 @@ def test_damage_is_named(name, old, new, words):
         read(name, FILES[name][0].replace(old, new))
 
 
+def test_numbered_variables_go_by_number_whatever_the_objective_names_first():
+    text = b"Minimize\n obj: x10\nSubject To\n total: x1 + 2 x2 + 3 x10 = 1\nEnd\n"
+    assert read("set.lp", text).A.tolist() == [[1, 2, 3]]
+
+
 def test_mps_reads_in_lower_case():
     assert read("set.mps", MPS.lower()).to_spec() == read("set.mps", MPS).to_spec()
 

@@ -6,8 +6,10 @@ from scipy.io import savemat
 
 import fwverify
 from fwverify.cli import main
+from fwverify.formats.digits import resolution_of
 from fwverify.formats.traces import read_trace
 from fwverify.observe.declaration import STEPS_OF
+from fwverify.problems.files import problem_to_spec
 from reference_solvers import minimize
 
 RNG = np.random.default_rng(3)
@@ -53,6 +55,36 @@ def test_a_float32_run_is_judged_as_one_however_it_is_printed(tmp_path, form, fa
     assert check(tmp_path, np.array(points), "vanilla", "line-search", form) == code
 
 
+@pytest.mark.parametrize(
+    "polytope",
+    [fwverify.Simplex(40), fwverify.L1Ball(40, 3), fwverify.Box([0] * 40, np.geomspace(0.01, 10, 40))],
+)
+@pytest.mark.parametrize(("factor", "status"), [(1, "passed"), (0.98, "failed")])
+def test_six_digits_show_a_line_search_that_is_two_percent_short(polytope, factor, status):
+    rng = np.random.default_rng(0)
+    A = rng.normal(size=(60, 40)) / polytope.reach
+    f = fwverify.LeastSquares(A, A @ polytope.centre + rng.normal(size=60))
+    problem = fwverify.Problem(polytope, f, polytope.lmo(np.ones(40)))
+    points = [problem.x0]
+    for _ in range(20):
+        d = problem.lmo(problem.grad(points[-1])) - points[-1]
+        points.append(points[-1] + factor * problem.line_search(points[-1], d) * d)
+    printed = np.char.mod("%.6g", points).astype(float)
+    resolution = resolution_of(printed, polytope.reach)
+    report = fwverify.check_trace(problem, printed, "vanilla", "line-search", resolution)
+    assert report["allowed-step"].status == status and report.ok == (factor == 1)
+
+
+def test_a_trace_in_which_no_step_can_be_judged_does_not_pass(tmp_path, capsys):
+    document = problem_to_spec(PROBLEM)
+    del document["x0"]
+    (tmp_path / "p.json").write_text(json.dumps(document))
+    np.savetxt(tmp_path / "t.csv", run("away")[1:])
+    files = str(tmp_path / "p.json"), str(tmp_path / "t.csv")
+    assert main(["check-trace", *files, "--variant", "away", "--step", "short"]) == 2
+    assert "starts from a vertex" in capsys.readouterr().err
+
+
 def lines(points, separator=",", first=""):
     return "".join(
         first.format(t) + separator.join(map(repr, x)) + "\n" for t, x in enumerate(points.tolist())
@@ -72,6 +104,17 @@ WRITERS = {
         "\ufefft,f,kind,x1,x2,x3,x4,x5\n" + lines(x, ",", "{},7,away,"), "utf-8"
     ),
     "pandas.csv": lambda path, x: path.write_text(",0,1,2,3,4\n" + lines(x, ",", "{},")),
+    "pandas-columns.csv": lambda path, x: path.write_text(
+        "," + ",".join(map(str, range(len(x)))) + "\n" + lines(x.T, ",", "{},")
+    ),
+    "gaps-in-other-columns.csv": lambda path, x: path.write_text(
+        "k,x1,x2,x3,x4,x5,step\n" + lines(x, ",", "{},").replace("\n", ",NA\n", 1).replace("\n", ",\n", 3)
+    ),
+    "julia.txt": lambda path, x: path.write_text("".join(f"{row}\n" for row in x.tolist())),
+    "r.txt": lambda path, x: path.write_text("[,1] [,2] [,3] [,4] [,5]\n" + lines(x, " ", "[{},] ")),
+    "columns.jsonl": lambda path, x: path.write_text("".join(f"{row}\n" for row in x[:, :, None].tolist())),
+    "last-point-too.npz": lambda path, x: np.savez(path, x=x[-1], history=x),
+    "values-too.mat": lambda path, x: savemat(path, {"history": x[:, 0], "x": x}),
     "run.json": lambda path, x: path.write_text(json.dumps({"iterates": x.tolist(), "fun": 1})),
     "run.jsonl": lambda path, x: path.write_text(
         "".join(json.dumps({"t": 0, "x": row}) + "\n\n" for row in x.tolist())
@@ -86,7 +129,7 @@ WRITERS = {
 def test_every_form_reads_as_the_clean_one(tmp_path, name):
     WRITERS[name](tmp_path / name, run())
     points, resolution = read_trace(tmp_path / name, PROBLEM.polytope, PROBLEM.x0)
-    assert np.array_equal(points, run()) and resolution < 1e-14
+    assert np.array_equal(points, run()) and resolution.max() < 1e-14
 
 
 @pytest.mark.parametrize(
@@ -97,6 +140,8 @@ def test_every_form_reads_as_the_clean_one(tmp_path, name):
         ("1,0,0,0,0\n#DIV/0!,1,0,0,0\n0,1,0,0,0\n", "line 2"),
         ("t,x1,x2,x3,x4\n0,1,0,0,0\n1,0,1,0,0\n", "names 4 coordinates"),
         ("1,0,0,0,0\n", "no step"),
+        ("k,x1,x2,x3,x4,x5\n0,1,0,0,0,0\n10,0,1,0,0,0\n", "skips steps"),
+        ("x1,x2,x3,x4,x5\n1,0,0,0,0\n0,1,NA,0,0\n", "line 3"),
         ("1,0,0,0,0\n1,0\n", "line 2 has 2"),
         ("1,0,0,0,0\n0,NaN,0,0,0\n", "line 2"),
         ("1,0\n0,1\n", "5 coordinates"),
