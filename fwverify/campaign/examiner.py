@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable
 from functools import partial
 
 import numpy as np
+import scipy.optimize  # noqa: F401  (before any fork, or each child would import it for its first line search)
 
 from fwverify.campaign.cases import Case
 from fwverify.checks.catalogue import CHECKS, verdicts

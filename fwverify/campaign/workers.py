@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import gc
 import multiprocessing
 import signal
 from collections.abc import Callable, Iterator
@@ -66,6 +67,7 @@ def dask_workers(work: Callable[..., Any], address: str) -> Iterator[Workers]:
 
 def _adopt(work: Callable[..., Any] | bytes) -> None:
     global _adopted
+    gc.freeze()  # as in the sandbox
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     _adopted = cloudpickle.loads(work) if isinstance(work, bytes) else work
 

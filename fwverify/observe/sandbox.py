@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import faulthandler
+import gc
 import math
 import multiprocessing
 import os
@@ -121,6 +122,7 @@ class Sandbox:
                 pid = os.fork()
             if pid == 0:
                 try:
+                    gc.freeze()  # a collection would touch, and so copy, every page of the parent
                     self._pipe.close()
                     _serve(self.function, far_end, name)
                 finally:
