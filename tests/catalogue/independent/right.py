@@ -372,7 +372,9 @@ class InFaceOraclesFromInequalities(InFace):
         """Relative to the width of the polytope across each inequality."""
         polytope = self.problem.polytope
         widths = (polytope.vertices @ polytope.D.T - polytope.e).max(axis=0)
-        return (points @ polytope.D.T - polytope.e) / np.where(widths > 0, widths, 1)
+        # An inequality that no point leaves slack has a width of rounding size, not of 0.
+        flat = widths <= 1e-12 * (abs(polytope.D) @ abs(polytope.vertices).max(axis=0))
+        return (points @ polytope.D.T - polytope.e) / np.where(flat, np.inf, widths)
 
     def face_oracle(self, g):
         vertices = self.problem.polytope.vertices
