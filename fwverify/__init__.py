@@ -15,7 +15,8 @@ _EXPORTS = {
     "problems.problem": "Problem Optimum",
     "problems.files": "load_problem save_problem",
     "observe.declaration": "solver Solver SolverFamily",
-    "campaign.run": "check_solver check_trace replay",
+    "campaign.run": "check_solver replay",
+    "campaign.trace_check": "check_trace",
     "campaign.pytest_checks": "parametrize_with_checks",
     "report.result": "Report",
 }

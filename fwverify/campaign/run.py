@@ -9,32 +9,26 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from fwverify.campaign.cases import Case, SavedCase
+from fwverify.campaign.cases import SavedCase
 from fwverify.campaign.diagnosis import behaves_as
 from fwverify.campaign.examiner import Examiner
 from fwverify.campaign.interrupt import interrupts_remembered
 from fwverify.campaign.journal import Journal
 from fwverify.campaign.search import search
 from fwverify.campaign.shrink import shrink as shrunk
+from fwverify.campaign.summary import report_of
 from fwverify.campaign.tally import Finding, Tally
-from fwverify.checks.catalogue import CHECKS, verdicts
-from fwverify.checks.evidence import Evidence
-from fwverify.checks.registry import SEEN_STEPS
+from fwverify.checks.catalogue import CHECKS
 from fwverify.errors import FwverifyError, InputError
-from fwverify.numbers import as_float
 from fwverify.observe.declaration import Solver
 from fwverify.observe.registry import declared, load_solver
 from fwverify.observe.sandbox import DEFAULT_TIMEOUT
-from fwverify.observe.trace import Channel, Trace
-from fwverify.problems.problem import Problem
 from fwverify.report.artefacts import write_artefacts
 from fwverify.report.escaping import printable
-from fwverify.report.result import CheckResult, Failure, Report
-from fwverify.report.words import describe
+from fwverify.report.result import Report
 
 DEFAULT_EXAMPLES = 1000
 _BATCHES_AFTER_A_FAILURE = 1  # in a search of the default length, whose user is waiting
-_OF_LIVE_RUNS = ("completes", "untouched-inputs", "stopping", "affine-invariance")
 
 
 def check_solver(
@@ -92,7 +86,7 @@ def check_solver(
     except KeyboardInterrupt:
         interrupted = True
     report = dataclasses.replace(
-        _report(solver, tally), seed=seed, behaves_as=resembles, interrupted=interrupted, resumed=resumed
+        report_of(solver, tally), seed=seed, behaves_as=resembles, interrupted=interrupted, resumed=resumed
     )
     if cases is not None:
         for name, finding in tally.findings.items():
@@ -110,46 +104,11 @@ def replay(case: str | Path | dict[str, Any], run: Any = None, timeout: float = 
     tally = Tally()
     with Examiner(solver, timeout) as examiner:
         tally.note(saved.case, None, *examiner.examine(saved.case))
-    report = _report(solver, tally)
+    report = report_of(solver, tally)
     for check in report.checks:
         if check.failure and not isinstance(case, dict):
             check.failure.path = str(case)
     return report
-
-
-def check_trace(
-    problem: Problem,
-    iterates: Any,
-    variant: str,
-    step: str,
-    resolution: Any = 0.0,
-    name: str = "trace",
-    *,
-    dtype: Any = "float64",
-) -> Report:
-    """Check iterates from x0, one a row, that were computed in ``dtype``.
-
-    Each coordinate is known to within ``resolution``: a number, or an array shaped like the iterates.
-    """
-    solver, points = Solver(id, variant, step, dtype=dtype, name=name), as_float(iterates)
-    run = Evidence(solver, problem, Trace(points, points[-1], Channel.FILE, resolution=resolution))
-    tally = Tally()
-    tally.note(
-        Case(problem), None, [run], verdicts(run, [name for name in CHECKS if name not in _OF_LIVE_RUNS])
-    )
-    report = _report(solver, tally)
-    for check in _OF_LIVE_RUNS:
-        report[check].reason = "a trace does not show this: use fwverify check --command"
-    for result in report.checks:
-        if result.reason == SEEN_STEPS:
-            result.reason = _why_no_step_was_judged(run)
-    return report
-
-
-def _why_no_step_was_judged(run: Evidence) -> str:
-    if run.solver.needs_vertex and not run.starts_at_vertex:
-        return "this variant starts from a vertex, and the first iterate is none: give the problem its x0"
-    return "no step stands out from rounding before the gap is below tol: write more digits"
 
 
 def _try_saved_cases(solver: Solver, folder: str | Path | None, timeout: float, tally: Tally) -> None:
@@ -184,26 +143,3 @@ def _saved_for(solver: Solver, folder: str | Path | None) -> Iterator[SavedCase]
         same = (saved.target, saved.variant, saved.step) == (solver.name, solver.variant, solver.step)
         if same and solver.accepts(saved.case.problem) is None:
             yield saved
-
-
-def _report(solver: Solver, tally: Tally) -> Report:
-    results = []
-    for name, check in CHECKS.items():
-        result = CheckResult(
-            name, "passed", tally.examined[name], expected=solver.expected_failures.get(name)
-        )
-        result.closest = tally.closest.get(name)
-        if finding := tally.findings.get(name):
-            result.status = "failed"
-            image = f"; and its image under {finding.case.image[0].name}" if finding.case.image else ""
-            result.failure = Failure(finding.violation, describe(finding.case.problem) + image, finding.case)
-            if name == "completes":
-                result.failure.causes = dict(sorted(tally.mishaps.items()))
-        elif not result.problems:
-            result.status, result.reason = "skipped", check.exempts(solver) or check.needs
-        results.append(result)
-    channel = max(sorted(tally.channels), key=tally.channels.__getitem__, default="")
-    steps, coverage = dict(sorted(tally.rulings.items())), dict(sorted(tally.coverage.items()))
-    return Report(
-        solver.name, results, tally.problems, solver.variant, solver.step, None, channel, steps, coverage
-    )

@@ -16,7 +16,7 @@ from fwverify.campaign.cases import Case
 from fwverify.campaign.examiner import Examiner, case_of
 from fwverify.campaign.tally import Finding
 from fwverify.report.result import Violation
-from fwverify.strategies.recipe import Recipe, options_for
+from fwverify.strategies.recipe import Recipe, demanding, options_for
 
 _ORDER = (
     "image family size objective scale shift integers loose tight power matrix shape start grid optimum "
@@ -84,6 +84,10 @@ class _Shrinker:
         rng, options = self.rng, self.options
         families = [kind for kind in options["family"] if kind in _SMALL] or options["family"]
         for draw in range(self.most_runs if self.size.too_large_for_paper else self.most_runs // 2):
+            if self.size.too_large_for_paper and draw % 3 == 2:  # the choices so far may be the obstacle
+                fresh = demanding(self.examiner.solver, draw)
+                yield dataclasses.replace(fresh, size=rng.choice((2, 3, 4)), max_iter=_FEW_STEPS + 1)
+                continue
             redrawn = {choice: rng.choice(options[choice]) for choice in _REDRAWN if rng.random() < 0.5}
             redrawn |= {"family": rng.choice(families), "size": rng.choice((2, 2, 3))}
             cap = min(recipe.max_iter, _FEW_STEPS + 1 - draw % 2 * rng.randrange(8))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 import dataclasses
 
-from fwverify.campaign.run import check_trace
+from fwverify.campaign.trace_check import check_trace
 from fwverify.cli import output
 from fwverify.errors import InputError
 from fwverify.formats.json_file import parse_number

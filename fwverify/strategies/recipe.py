@@ -13,6 +13,8 @@ from fwverify.observe.declaration import Solver
 from fwverify.strategies.families import FAMILIES, SHAPES, SIZES, polytope_of
 
 OBJECTIVES = ("quadratic", "least-squares", "power-distance", "logistic")
+# Many more vertices than dimensions, so that a point has many supports.
+_CROWDED = ("box", "hull", "k-sparse", "inequalities", "hypersimplex", "transport")
 WOLFE_STEPS = 400  # by then the bound of Theorem 3.6 is below vanilla's 1/(16t) on Wolfe's triangle
 
 
@@ -90,17 +92,21 @@ def evenly_drawn(solver: Solver, variation: int) -> Recipe:
 def demanding(solver: Solver, variation: int) -> Recipe:
     """A longer run on a larger problem, where old vertices come up again and supports grow."""
     recipe, rng = evenly_drawn(solver, variation), random.Random(f"demanding {variation}")
-    optimum = rng.choice(("face", "face", "face", "interior", "interior", "near-face", "near-vertex"))
+    options = options_for(solver)
+    crowded = [kind for kind in _CROWDED if kind in options["family"]] or options["family"]
+    optimum = rng.choice(("near-face", "near-face", "face", "face", "edge", "interior", "near-vertex"))
     return replace(
         recipe,
-        size=rng.choice((2, 3, 4, 5)),
-        max_iter=30,
-        matrix=rng.choice(("dense", "dense", "diagonal", "singular")),
+        family=rng.choice([recipe.family, *rng.choices(crowded, k=2)]),
+        size=rng.choice((3, 4, 5, 6)),
+        objective=rng.choice((recipe.objective, options["objective"][0])),
+        max_iter=50,
+        matrix=rng.choice(("dense", "dense", "dense", "diagonal")),
         optimum=optimum,
         tight=recipe.tight or optimum.startswith("near"),  # or the run ends before a tiny weight matters
         loose=0,
-        pull=rng.choice(("zero", "weak", "strict")),
-        start="vertex",
+        pull=rng.choice(("weak", "weak", "zero", "strict")),
+        start=rng.choice(("worst", "worst", "vertex")),
         image="none",
     )
 
