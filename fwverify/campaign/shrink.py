@@ -66,16 +66,22 @@ class _Shrinker:
 
     def shrunk(self) -> Finding:
         self._adopt_first((other.case, other.recipe) for other in self.others)
-        while self.size > (False, _FEW_DIMENSIONS, _FEW_STEPS) and self._adopt_recipe(self._small(), True):
-            pass
-        self.runs = 0
-        while sum(self._adopt_recipe(self._simpler(choice)) for choice in _ORDER.split()):
-            pass
+        self._round()
+        if self.size.too_large_for_paper and not self.others:
+            self.runs = 0
+            self._round()  # the small problems now inherit simple choices
         # The image may fail on its own, and nothing after the failing step is needed.
         for case in _trimmed(self.finding):
             if self.examiner.seconds_lost or self._adopt(case, self.finding.recipe, lambda size: True):
                 break
         return self.finding
+
+    def _round(self) -> None:
+        while self.size > (False, _FEW_DIMENSIONS, _FEW_STEPS) and self._adopt_recipe(self._small(), True):
+            pass
+        self.runs = 0
+        while sum(self._adopt_recipe(self._simpler(choice)) for choice in _ORDER.split()):
+            pass
 
     def _small(self) -> Iterator[Recipe]:
         """Fresh small problems: a rare fault is often out of reach of any one change."""
