@@ -16,7 +16,15 @@ from fwverify.observe.trace import Channel, Trace
 from fwverify.problems.problem import Problem
 from fwverify.report.result import Report
 
-_OF_LIVE_RUNS = ("completes", "untouched-inputs", "stopping", "affine-invariance")
+_OF_LIVE_RUNS = (
+    "completes",
+    "untouched-inputs",
+    "stopping",
+    "affine-invariance",
+    "decomposition",
+    "gap-certificate",
+    "support-size",
+)
 
 
 def check_trace(
