@@ -290,10 +290,7 @@ class BlendedArmijo(PointsOnly, BlendedPairwise):
 
 @right("blended-pairwise", "short")
 class BlendedRandomTies(PointsOnly, BlendedPairwise):
-    def run(self):
-        # Unseeded, so that two runs on one problem may differ.
-        self.random = np.random.default_rng()
-        return super().run()
+    random = np.random.default_rng(0)  # shared, so that two runs on one problem may differ
 
     def oracle(self, g):
         return min(self.random.permutation(self.problem.polytope.vertices), key=g.dot)
