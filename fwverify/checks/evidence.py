@@ -89,7 +89,7 @@ class Evidence:
 
     @property
     def tol(self) -> float:
-        return max(self.problem.tol, self.solver.tol or 0.0)
+        return self.solver.tol_on(self.problem)
 
     @cached_property
     def converged(self) -> list[bool]:
@@ -102,15 +102,19 @@ class Evidence:
     @cached_property
     def position_errors(self) -> Array:
         """How far each iterate may lie from where exact arithmetic would have put it, in a coordinate."""
-        return self._drifts + [blur.largest for blur in self.blurs]
+        return self._rounding_of_positions + [blur.largest for blur in self.blurs]
 
     @cached_property
     def value_errors(self) -> Array:
         blurred = [blur.of_value(g) for blur, g in zip(self.blurs, self.gradients, strict=True)]
-        return self.rounding.of_value + np.abs(self.gradients).sum(axis=1) * self._drifts + blurred
+        return (
+            self.rounding.of_value
+            + np.abs(self.gradients).sum(axis=1) * self._rounding_of_positions
+            + blurred
+        )
 
     @cached_property
-    def _drifts(self) -> Array:
+    def _rounding_of_positions(self) -> Array:
         return np.array([self.rounding.of_position(drift) for drift in [0.0, *(s.drift for s in self.steps)]])
 
     @cached_property

@@ -40,6 +40,10 @@ class Move(NamedTuple):
     largest: float
     largest_error: float = 0.0
 
+    def shortfall(self, step: float) -> float:
+        """How far, in a coordinate, this step ends before the largest one does."""
+        return (self.largest - step) * float(np.abs(self.direction).max())
+
 
 @dataclass
 class Position:

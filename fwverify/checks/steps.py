@@ -51,8 +51,7 @@ class Attempt(NamedTuple):
     @property
     def leaves_no_residue(self) -> bool:
         """Backtracking may stop anywhere, also within the error of the largest step."""
-        short_by = (self.move.largest - self.step) * float(np.abs(self.move.direction).max())
-        return self.after is not None and short_by <= self.after.drift
+        return self.after is not None and self.move.shortfall(self.step) <= self.after.drift
 
 
 @dataclass
@@ -234,9 +233,8 @@ def _after(
         still = at.blur is SHARP and not at.observed.any()
         if move.source is not None and still and move.largest <= move.largest_error:
             del weights[move.source]  # a residue explains one standstill, and is gone after it
-    short_by = (move.largest - step) * float(np.abs(move.direction).max())
     unsure = 0.0 if at.blur is SHARP else (step_error + memory.weight_error) * np.abs(move.direction).max()
-    missed = size.nominal == move.largest and size.low < step and short_by > drift + unsure
+    missed = size.nominal == move.largest and size.low < step and move.shortfall(step) > drift + unsure
     last_step = size.nominal if size.low == size.high and size.nominal else 1.0
     return Memory(weights, error, drift, last_step, memory.unseen_steps, memory.missed_a_drop or missed)
 

@@ -41,13 +41,16 @@ def _best_trace(solver: Solver, problem: Problem, run: Run, confirm: bool) -> Tr
     start, records = as_float(problem.x0), run.watched.records
     if run.is_list and not records:
         records = [Record(x, None, None) for x in run.points]
-        return replace(_from_records(solver, start, records, [], Channel.LIST), last_gap=run.gap)
+        return replace(_from_records(solver, start, records, Channel.LIST), last_gap=run.gap)
     if records or not run.points:
-        seen = _from_records(solver, start, records, [], Channel.RECORDS)
-        returned = [Record(x, None, None) for x in run.points[-1:]]
-        return _ending_on_its_best(problem, seen, run) or replace(
-            _from_records(solver, start, records, returned, Channel.RECORDS), last_gap=run.gap
-        )
+        seen = _from_records(solver, start, records, Channel.RECORDS)
+        if best := _ending_on_its_best(problem, seen, run):
+            return best
+        if run.points and not _same(solver, run.points[-1], seen.last):
+            seen = _from_records(
+                solver, start, [*records, Record(run.points[-1], None, None)], Channel.RECORDS
+            )
+        return replace(seen, last_gap=run.gap)
 
     by_calls = _from_calls(solver, problem, run)
     if by_calls is not None and not confirm:
@@ -81,14 +84,10 @@ def _ending_on_its_best(problem: Problem, seen: Trace, run: Run) -> Trace | None
     return replace(seen, last_step_unseen=True)
 
 
-def _from_records(
-    solver: Solver, start: Array, records: list[Record], returned: list[Record], channel: Channel
-) -> Trace:
+def _from_records(solver: Solver, start: Array, records: list[Record], channel: Channel) -> Trace:
     records = list(records)
     if not records or not _same(solver, records[0].x, start):
         records.insert(0, Record(start, None, None))
-    if returned and not _same(solver, returned[0].x, records[-1].x):
-        records += returned
     # Glue code often records the last point once in the loop and once more after it.
     if repeated := len(records) > 1 and _equal(records[-1].x, records[-2].x):
         again, first = records.pop(), records.pop()

@@ -78,6 +78,10 @@ class Solver:
     def descends(self) -> bool:
         return self.step not in ("open-loop", "other")
 
+    def tol_on(self, problem: Any) -> float:
+        """The gap at which it may stop."""
+        return max(problem.tol, self.tol or 0.0)
+
     def scheduled_step(self, t: int) -> float:
         if self.step_size is None:
             return 2 / (t + 2)

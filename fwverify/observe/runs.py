@@ -31,7 +31,7 @@ def run_once(solver: Solver, problem: Problem, max_iter: int | None = None) -> R
     watched = WatchedProblem(problem, solver.dtype, max_iter)
     result = solver.function(watched)
     silent = result is None and not watched.records and problem.max_iter > 1 and max_iter is None
-    if silent and problem.gap(problem.x0) > max(problem.tol, solver.tol or 0):
+    if silent and problem.gap(problem.x0) > solver.tol_on(problem):
         raise BadResult("returned nothing and recorded nothing")
     return Run(watched, *read_result(result, problem.n))
 
