@@ -18,7 +18,7 @@ _EXPORTS = {
     "campaign.run": "check_solver replay",
     "campaign.trace_check": "check_trace",
     "campaign.pytest_checks": "parametrize_with_checks",
-    "report.result": "Report",
+    "report.report": "Report",
 }
 _MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in names.split()}
 _SUBPACKAGES = ("strategies", "theory")

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fwverify import strategies
-from fwverify.rounding import Rounding
+from fwverify.problems.rounding import Rounding
 
 
 def sample(problem, seed):

@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 
 import fwverify
 from fwverify import strategies
+from fwverify.adapters.registry import load_solver
 from fwverify.formats.digits import resolution_of
 from fwverify.observe.channels import observe
 from fwverify.observe.declaration import STEPS_OF
-from fwverify.observe.registry import load_solver
 
 
 @pytest.mark.parametrize("variant", [variant for variant in STEPS_OF if variant != "other"])

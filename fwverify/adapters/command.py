@@ -16,10 +16,10 @@ from typing import Any, NoReturn
 from fwverify.errors import FwverifyError, InputError
 from fwverify.formats.json_file import check_format, fields
 from fwverify.numbers import as_float
-from fwverify.observe.declaration import Solver
-from fwverify.observe.registry import COMMAND_PREFIX, declared
-from fwverify.observe.sandbox import Casualty, Sandbox, restart_clock
+from fwverify.observe.declaration import Solver, declared
+from fwverify.sandbox import Casualty, Sandbox, restart_clock
 
+COMMAND_PREFIX = "command:"
 LONGEST_LINE = 2**20
 _GREETING_SECONDS = 30  # a language that compiles as it starts needs some
 _ARGUMENTS = {

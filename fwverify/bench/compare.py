@@ -11,12 +11,12 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from fwverify import __version__
+from fwverify.adapters.registry import load_solver
 from fwverify.bench import suite
 from fwverify.bench.measure import measure
 from fwverify.bench.results import Comparison, Result
 from fwverify.errors import InputError
 from fwverify.observe.declaration import STEPS, Solver
-from fwverify.observe.registry import load_solver
 
 
 def load_target(target: str, variant: str | None = None, step: str | None = None) -> Solver:

@@ -19,10 +19,10 @@ from fwverify.bench.meters import Judge, Sample
 from fwverify.bench.results import ACCURACIES, Milestone, Result
 from fwverify.errors import InputError, LimitError
 from fwverify.observe.declaration import Solver
-from fwverify.observe.sandbox import Casualty, Sandbox
 from fwverify.observe.trace import Channel
 from fwverify.observe.watch import BadResult
 from fwverify.problems.problem import Problem
+from fwverify.sandbox import Casualty, Sandbox
 
 _CURVE_POINTS = 150
 

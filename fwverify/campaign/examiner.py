@@ -7,32 +7,21 @@ import time
 from collections.abc import Callable, Iterable
 from functools import partial
 
-import numpy as np
 import scipy.optimize  # noqa: F401  (before any fork, or each child would import it for its first line search)
 
-from fwverify.campaign.cases import Case
 from fwverify.checks.catalogue import CHECKS, verdicts
-from fwverify.checks.evidence import Evidence
 from fwverify.checks.registry import Examined
+from fwverify.checks.violation import Violation
+from fwverify.judge.evidence import Evidence
 from fwverify.numbers import as_float
 from fwverify.observe.channels import observe
 from fwverify.observe.declaration import Solver
-from fwverify.observe.sandbox import Casualty, Sandbox
 from fwverify.observe.trace import Channel, Mishap, Trace
+from fwverify.problems.cases import Case
 from fwverify.problems.problem import Problem
-from fwverify.report.result import Violation
-from fwverify.strategies.build import build
-from fwverify.strategies.maps import image_for
-from fwverify.strategies.recipe import Recipe
+from fwverify.sandbox import Casualty, Sandbox
 
 Verdicts = dict[str, Violation | Examined]
-
-
-def case_of(recipe: Recipe, solver: Solver) -> Case:
-    problem = build(recipe, solver)
-    if recipe.image == "none":
-        return Case(problem)
-    return Case(problem, image_for(solver, problem, recipe.image, np.random.default_rng(recipe.variation)))
 
 
 class Examiner(Sandbox):

@@ -12,14 +12,14 @@ from pathlib import Path
 from types import UnionType
 from typing import Any, get_args, get_origin, get_type_hints
 
-from fwverify.campaign.cases import SavedCase
+from fwverify.adapters.command import COMMAND_PREFIX
 from fwverify.campaign.tally import Finding, Tally
 from fwverify.checks.catalogue import CHECKS
+from fwverify.checks.violation import Violation
 from fwverify.errors import InputError, naming
 from fwverify.formats.json_file import FORMAT, check_format, fields, parse_number, read_json
 from fwverify.observe.declaration import Solver
-from fwverify.observe.registry import COMMAND_PREFIX
-from fwverify.report.result import Violation
+from fwverify.problems.cases import SavedCase
 from fwverify.storage import write_atomically
 from fwverify.strategies.recipe import Recipe, is_drawable
 

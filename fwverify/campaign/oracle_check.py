@@ -12,15 +12,17 @@ from typing import Any
 import hypothesis
 import numpy as np
 
+from fwverify.checks.violation import Violation
 from fwverify.errors import InputError, LimitError
 from fwverify.numbers import Array, whole
-from fwverify.observe.sandbox import DEFAULT_TIMEOUT, Casualty, Sandbox, restart_clock, stop_clock
 from fwverify.polytopes import Polytope
-from fwverify.report.result import CheckResult, Failure, Report, Violation
-from fwverify.report.words import number, point
-from fwverify.rounding import ULPS
+from fwverify.problems.rounding import ULPS
+from fwverify.report.report import Report
+from fwverify.report.result import CheckResult, Failure
+from fwverify.sandbox import DEFAULT_TIMEOUT, Casualty, Sandbox, restart_clock, stop_clock
 from fwverify.strategies.queries import Query, queries
 from fwverify.strategies.seeded import for_examples
+from fwverify.words import number, point
 
 Oracle = Callable[..., Any]
 # An oracle may solve a linear program, which is good to about half the digits of a float.

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from functools import cache, partial
 from typing import Any
 
+from fwverify.adapters.registry import load_solver
 from fwverify.campaign.run import check_solver
 from fwverify.checks.catalogue import CHECKS
-from fwverify.observe.declaration import Solver
-from fwverify.observe.registry import declared, load_solver
-from fwverify.report.result import Report
+from fwverify.observe.declaration import Solver, declared
+from fwverify.report.report import Report
 from fwverify.report.terminal import render_failure
 
 

@@ -9,8 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from fwverify.campaign.cases import SavedCase
-from fwverify.campaign.diagnosis import behaves_as
+from fwverify.adapters.registry import load_solver
 from fwverify.campaign.examiner import Examiner
 from fwverify.campaign.interrupt import interrupts_remembered
 from fwverify.campaign.journal import Journal
@@ -19,13 +18,14 @@ from fwverify.campaign.shrink import shrink as shrunk
 from fwverify.campaign.summary import report_of
 from fwverify.campaign.tally import Finding, Tally
 from fwverify.checks.catalogue import CHECKS
+from fwverify.diagnosis.rivals import behaves_as
 from fwverify.errors import FwverifyError, InputError
-from fwverify.observe.declaration import Solver
-from fwverify.observe.registry import declared, load_solver
-from fwverify.observe.sandbox import DEFAULT_TIMEOUT
+from fwverify.observe.declaration import Solver, declared
+from fwverify.problems.cases import SavedCase
 from fwverify.report.artefacts import write_artefacts
 from fwverify.report.escaping import printable
-from fwverify.report.result import Report
+from fwverify.report.report import Report
+from fwverify.sandbox import DEFAULT_TIMEOUT
 
 DEFAULT_EXAMPLES = 1000
 _BATCHES_AFTER_A_FAILURE = 1  # in a search of the default length, whose user is waiting
@@ -129,7 +129,9 @@ def _shrink_and_diagnose(
             tally.findings[name] = shrunk(examiner, name, tally.findings[name], done)
             done.append(tally.findings[name])
         if "allowed-step" in tally.findings and "completes" not in tally.findings:
-            return behaves_as(examiner, tally.findings["allowed-step"])
+            return behaves_as(
+                solver, tally.findings["allowed-step"].case, lambda case: examiner.examine(case, [])[0]
+            )
     return None
 
 

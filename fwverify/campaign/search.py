@@ -13,10 +13,11 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from fwverify import strategies
-from fwverify.campaign.examiner import Examiner, case_of
+from fwverify.campaign.examiner import Examiner
 from fwverify.campaign.tally import Tally
 from fwverify.campaign.workers import dask_workers, local_workers
 from fwverify.observe.declaration import Solver
+from fwverify.strategies.maps import case_of
 from fwverify.strategies.recipe import Recipe, demanding, evenly_drawn, wolfes_problem
 from fwverify.strategies.seeded import for_examples
 

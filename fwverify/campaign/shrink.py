@@ -12,10 +12,11 @@ import random
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
-from fwverify.campaign.cases import Case
-from fwverify.campaign.examiner import Examiner, case_of
+from fwverify.campaign.examiner import Examiner
 from fwverify.campaign.tally import Finding
-from fwverify.report.result import Violation
+from fwverify.checks.violation import Violation
+from fwverify.problems.cases import Case
+from fwverify.strategies.maps import case_of
 from fwverify.strategies.recipe import Recipe, demanding, options_for
 
 _ORDER = (

@@ -5,8 +5,9 @@ from __future__ import annotations
 from fwverify.campaign.tally import Tally
 from fwverify.checks.catalogue import CHECKS
 from fwverify.observe.declaration import Solver
-from fwverify.report.result import CheckResult, Failure, Report
-from fwverify.report.words import describe
+from fwverify.report.problem_text import describe
+from fwverify.report.report import Report
+from fwverify.report.result import CheckResult, Failure
 
 
 def report_of(solver: Solver, tally: Tally) -> Report:

@@ -7,13 +7,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from fwverify.campaign.cases import Case
 from fwverify.campaign.examiner import Verdicts
-from fwverify.checks.evidence import Evidence
-from fwverify.checks.steps import Ruling
-from fwverify.checks.terrain import ListedTerrain
+from fwverify.checks.violation import Violation
+from fwverify.judge.evidence import Evidence
+from fwverify.judge.steps import Ruling
+from fwverify.judge.terrain import ListedTerrain
 from fwverify.observe.trace import Channel
-from fwverify.report.result import Violation
+from fwverify.problems.cases import Case
 from fwverify.strategies.recipe import Recipe
 
 _TINY = 1e-5

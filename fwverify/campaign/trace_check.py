@@ -4,17 +4,17 @@ from __future__ import annotations
 
 from typing import Any
 
-from fwverify.campaign.cases import Case
 from fwverify.campaign.summary import report_of
 from fwverify.campaign.tally import Tally
 from fwverify.checks.catalogue import CHECKS, verdicts
-from fwverify.checks.evidence import Evidence
 from fwverify.checks.registry import SEEN_STEPS
+from fwverify.judge.evidence import Evidence
 from fwverify.numbers import as_float
 from fwverify.observe.declaration import Solver
 from fwverify.observe.trace import Channel, Trace
+from fwverify.problems.cases import Case
 from fwverify.problems.problem import Problem
-from fwverify.report.result import Report
+from fwverify.report.report import Report
 
 _OF_LIVE_RUNS = (
     "completes",

@@ -16,7 +16,7 @@ import psutil
 
 from fwverify.adapters.extras import require
 from fwverify.errors import FwverifyError
-from fwverify.observe.sandbox import FORK
+from fwverify.sandbox import FORK
 
 _CONNECT_SECONDS = 10
 _adopted: Callable[..., Any]

@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from fwverify.checks.evidence import Evidence
 from fwverify.checks.registry import Examined, Findings, check, unless
-from fwverify.checks.steps import Attempt, Ruling
+from fwverify.checks.violation import Violation
+from fwverify.judge.evidence import Evidence
+from fwverify.judge.steps import Attempt, Ruling
 from fwverify.observe.trace import Channel, Trace
-from fwverify.report.result import Violation
-from fwverify.report.words import number, point
+from fwverify.words import number, point
 
 
 @check("allowed-step", unless())

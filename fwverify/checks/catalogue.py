@@ -17,9 +17,9 @@ from fwverify.checks import (
     rate,
     wolfe,
 )
-from fwverify.checks.evidence import Evidence
 from fwverify.checks.registry import Examined
-from fwverify.report.result import Violation
+from fwverify.checks.violation import Violation
+from fwverify.judge.evidence import Evidence
 
 CHECKS = {
     check.name: check

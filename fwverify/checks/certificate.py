@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from fwverify.checks.evidence import Evidence
 from fwverify.checks.registry import Examined, Findings, check
-from fwverify.checks.steps import Ruling
+from fwverify.checks.violation import Violation
+from fwverify.judge.evidence import Evidence
+from fwverify.judge.steps import Ruling
 from fwverify.observe.trace import Channel
-from fwverify.report.result import Violation
-from fwverify.report.words import count, number
+from fwverify.words import count, number
 
 
 @check("gap-certificate", needs="no gap was claimed: call problem.record(x, gap=...), or return .x and .gap")

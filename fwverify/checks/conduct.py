@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from fwverify.checks.evidence import Evidence
 from fwverify.checks.registry import Examined, Findings, check
-from fwverify.report.result import Violation
-from fwverify.report.words import point
+from fwverify.checks.violation import Violation
+from fwverify.judge.evidence import Evidence
+from fwverify.words import point
 
 _HINTS = {
     "hung": "if it is only slow, raise --timeout",

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from fwverify.checks.evidence import Evidence
 from fwverify.checks.registry import Examined, Findings, check, unless
+from fwverify.checks.violation import Violation
+from fwverify.judge.evidence import Evidence
 from fwverify.observe.declaration import ACTIVE_SET_VARIANTS
-from fwverify.report.result import Violation
-from fwverify.report.words import count, point
+from fwverify.words import count, point
 
 
 def _support(run: Evidence, t: int, floor: float) -> set[bytes] | None:

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from fwverify.checks.evidence import Evidence
 from fwverify.checks.registry import GUARANTEED_STEPS, Examined, Findings, check, unless
+from fwverify.checks.violation import Violation
+from fwverify.judge.evidence import Evidence
 from fwverify.observe.declaration import Solver
-from fwverify.report.result import Violation
-from fwverify.report.words import number
+from fwverify.words import number
 
 
 def _may_rise(solver: Solver) -> str | None:

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from fwverify.checks.evidence import Evidence
 from fwverify.checks.registry import Examined, Findings, check
-from fwverify.report.result import Violation
-from fwverify.report.words import number, point
+from fwverify.checks.violation import Violation
+from fwverify.judge.evidence import Evidence
+from fwverify.words import number, point
 
 
 @check("feasible", needs="no run ended with a finite result")

@@ -7,12 +7,12 @@ import dataclasses
 import numpy as np
 
 from fwverify.checks.allowed_step import rejection
-from fwverify.checks.evidence import Evidence
 from fwverify.checks.registry import Examined, Findings, check, unless
-from fwverify.checks.steps import Ruling
+from fwverify.checks.violation import Violation
+from fwverify.judge.evidence import Evidence
+from fwverify.judge.steps import Ruling
 from fwverify.observe.declaration import STEPS
-from fwverify.report.result import Violation
-from fwverify.report.words import point
+from fwverify.words import point
 
 
 @check(

@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 
 from fwverify import theory
-from fwverify.checks.evidence import Evidence
 from fwverify.checks.registry import GUARANTEED_STEPS, Examined, Findings, check, unless
-from fwverify.checks.terrain import ListedTerrain
+from fwverify.checks.violation import Violation
 from fwverify.errors import InputError, LimitError
-from fwverify.report.result import Violation
-from fwverify.report.words import number
+from fwverify.judge.evidence import Evidence
+from fwverify.judge.terrain import ListedTerrain
 from fwverify.theory.bounds import is_standard_form
 from fwverify.theory.rates import DISTANCE_OF, THEOREM_OF
+from fwverify.words import number
 
 _LEMMA_OF = {"radial": "3.3", "vertex": "3.7", "face": "3.13"}
 _CLEAR = 1000  # times its rounding error: a quantity that large makes a meaningful ratio

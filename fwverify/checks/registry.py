@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
-from fwverify.checks.evidence import Evidence
+from fwverify.checks.violation import Violation
+from fwverify.judge.evidence import Evidence
 from fwverify.observe.declaration import Solver
-from fwverify.report.result import Violation
 
 
 @dataclass(frozen=True)

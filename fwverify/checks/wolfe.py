@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from fwverify.checks.evidence import Evidence
 from fwverify.checks.registry import GUARANTEED_STEPS, Examined, Findings, check, unless
-from fwverify.checks.terrain import ListedTerrain
+from fwverify.checks.violation import Violation
+from fwverify.judge.evidence import Evidence
+from fwverify.judge.terrain import ListedTerrain
 from fwverify.numbers import Array
-from fwverify.report.result import Violation
-from fwverify.report.words import number
+from fwverify.words import number
 
 LONG_RUN = 200
 

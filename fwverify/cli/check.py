@@ -10,12 +10,13 @@ import time
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
+from fwverify.adapters.command import COMMAND_PREFIX
+from fwverify.adapters.registry import load_solver
 from fwverify.campaign.run import DEFAULT_EXAMPLES, check_solver
 from fwverify.cli import output
 from fwverify.errors import InputError
 from fwverify.observe.declaration import STEPS, VARIANTS
-from fwverify.observe.registry import COMMAND_PREFIX, load_solver
-from fwverify.observe.sandbox import FORK
+from fwverify.sandbox import FORK
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -5,13 +5,13 @@ from __future__ import annotations
 import argparse
 import dataclasses
 
+from fwverify.adapters.registry import reference_minimize
 from fwverify.campaign.trace_check import check_trace
 from fwverify.cli import output
 from fwverify.errors import InputError
 from fwverify.formats.json_file import parse_number
 from fwverify.formats.traces import read_trace
 from fwverify.observe.declaration import STEPS, VARIANTS
-from fwverify.observe.registry import reference_minimize
 from fwverify.problems.files import load_problem_and_start
 from fwverify.problems.problem import Optimum
 

@@ -14,10 +14,10 @@ from typing import Any
 import numpy as np
 
 from fwverify import theory
+from fwverify.adapters.registry import reference_minimize
 from fwverify.errors import InputError, LimitError, naming
 from fwverify.formats.json_file import FORMAT, parse_number
 from fwverify.numbers import Array, as_exact, as_float, to_json
-from fwverify.observe.registry import reference_minimize
 from fwverify.polytopes import Polytope
 from fwverify.problems.files import load_parts, load_problem
 from fwverify.report.geometry_plot import check_plottable, plot_geometry

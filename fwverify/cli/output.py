@@ -11,10 +11,10 @@ from collections.abc import Iterator
 
 from rich.console import Console
 
-from fwverify.observe.sandbox import DEFAULT_TIMEOUT
 from fwverify.report.junit import to_junit
-from fwverify.report.result import Report
+from fwverify.report.report import Report
 from fwverify.report.terminal import render
+from fwverify.sandbox import DEFAULT_TIMEOUT
 from fwverify.storage import write_atomically
 
 

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from fwverify.adapters.registry import reference_minimize
 from fwverify.formats.json_file import FORMAT, parse_number
 from fwverify.numbers import to_json
 from fwverify.observe.declaration import STEPS, VARIANTS
-from fwverify.observe.registry import reference_minimize
 from fwverify.problems.files import load_problem
 
 

@@ -16,7 +16,7 @@ from fwverify.errors import FwverifyError, InputError, LimitError
 from fwverify.formats.json_file import read_bytes
 from fwverify.formats.table import Table, decode, read_table
 from fwverify.numbers import Array
-from fwverify.observe.sandbox import FORK, Casualty, Sandbox
+from fwverify.sandbox import FORK, Casualty, Sandbox
 
 MOST_ENTRIES = 2_000_000
 _READING_SECONDS = 60

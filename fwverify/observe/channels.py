@@ -14,7 +14,7 @@ from fwverify.observe.runs import Run, mishap_of, run_once
 from fwverify.observe.trace import Channel, Trace
 from fwverify.observe.watch import Record
 from fwverify.problems.problem import Problem
-from fwverify.rounding import Rounding
+from fwverify.problems.rounding import Rounding
 
 LARGEST_GROWN_CAP = 50  # every generated cap but that of the long run; the cost is quadratic in it
 _LATE_STEPS = 3

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from fwverify.errors import InputError, LimitError
@@ -169,3 +169,25 @@ class SolverFamily:
         if step is not None and step not in self.steps:
             raise InputError(f"this solver has no {step} steps: choose from {', '.join(self.steps)}")
         return self.build(step or self.steps[0])
+
+
+def declared(run: Any, variant: str | None = None, step: str | None = None) -> Solver:
+    """``run`` as a Solver; ``variant`` and ``step`` declare a plain function, or override a declaration."""
+    if isinstance(run, SolverFamily):
+        run = run(step)
+    if isinstance(run, Solver):
+        if variant is None and step is None:
+            return run
+        step = step or run.step
+        step_size = run.step_size if step == "open-loop" else None
+        return replace(run, variant=variant or run.variant, step=step, step_size=step_size)
+    if not callable(run):
+        raise InputError(f"a solver is a function of one problem, not a {type(run).__name__}")
+    if variant in STEPS_OF and step is None and len(STEPS_OF[variant]) == 1:
+        step = STEPS_OF[variant][0]
+    if variant is None or step is None:
+        raise InputError(
+            "the solver does not say what it is: give --variant and --step, "
+            "or decorate it with @fwverify.solver(variant=..., step=...)"
+        )
+    return Solver(run, variant, step)

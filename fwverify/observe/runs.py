@@ -12,10 +12,10 @@ import numpy as np
 from fwverify.errors import FwverifyError
 from fwverify.numbers import Array
 from fwverify.observe.declaration import Solver
-from fwverify.observe.sandbox import restart_clock
 from fwverify.observe.trace import Mishap
 from fwverify.observe.watch import BadResult, WatchedProblem, as_point
 from fwverify.problems.problem import Problem
+from fwverify.sandbox import restart_clock
 
 
 class Run(NamedTuple):

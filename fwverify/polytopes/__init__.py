@@ -1,9 +1,10 @@
 """Polytopes with the paper's three oracles: linear, in-face and largest step."""
 
 from fwverify.polytopes.affine_image import AffineImage
-from fwverify.polytopes.base import Description, Face, Polytope
+from fwverify.polytopes.base import Face, Polytope
 from fwverify.polytopes.birkhoff import Birkhoff
 from fwverify.polytopes.box import Box
+from fwverify.polytopes.description import Description
 from fwverify.polytopes.flow import Flow
 from fwverify.polytopes.hull import Hull
 from fwverify.polytopes.hypersimplex import Hypersimplex

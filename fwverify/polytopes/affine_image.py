@@ -10,7 +10,8 @@ import numpy as np
 from fwverify import rational
 from fwverify.errors import InputError
 from fwverify.numbers import Array, Data, Number, is_exact
-from fwverify.polytopes.base import MOST_DENSE_COORDINATES, Description, Face, Polytope, limit_coordinates
+from fwverify.polytopes.base import MOST_DENSE_COORDINATES, Face, Polytope, limit_coordinates
+from fwverify.polytopes.description import Description
 from fwverify.polytopes.hull import Hull
 
 

@@ -6,29 +6,21 @@ import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from fwverify.errors import InputError, LimitError
 from fwverify.numbers import Array, Number, as_exact, as_float, is_exact, like
+from fwverify.polytopes.convex_hull import extreme_points, facets_of
+from fwverify.polytopes.description import Description
 from fwverify.polytopes.probing import nearest_combination, probe_vertices
 
-MOST_VERTICES = 1024  # that are ever listed
 MOST_COORDINATES = 10**7  # of a family whose size follows from less data
 MOST_DENSE_COORDINATES = 10_000  # of one that holds a dense n x n matrix
 ZERO_SLACK = 2.0**-43  # of the largest coordinate: a few hundred roundings
 _PARALLEL = 2.0**-40  # unit rows this close differ by the rounding of their data
 OUTSIDE = "no vertex lies on the face of this point: is it in the polytope?"
-
-
-class Description(NamedTuple):
-    """The set {x : Ax = b, Dx >= e}."""
-
-    A: Array
-    b: Array
-    D: Array
-    e: Array
 
 
 @dataclass(frozen=True)
@@ -119,9 +111,7 @@ class Polytope(ABC):
 
     @cached_property
     def exact_vertices(self) -> Array:
-        from fwverify.polytopes.hull import Hull
-
-        return Hull(probe_vertices(self.lmo, self.n)).exact_vertices
+        return extreme_points(as_exact(probe_vertices(self.lmo, self.n)))
 
     @cached_property
     def description(self) -> Description:
@@ -129,9 +119,7 @@ class Polytope(ABC):
 
     @cached_property
     def exact_description(self) -> Description:
-        from fwverify.polytopes.hull import Hull
-
-        return Hull(self.exact_vertices).exact_description
+        return facets_of(self.exact_vertices)
 
     @cached_property
     def _is_described(self) -> bool:
@@ -224,15 +212,6 @@ def ratio_test(slacks: Array, rates: Array, tol: float) -> Number:
         return 0 * abs(rates[0])
     blocking = (slacks > tol) & (rates > 0)
     return min(slacks[blocking] / rates[blocking], default=math.inf)
-
-
-def describe(n: int, A: Any = (), b: Any = (), D: Any = (), e: Any = ()) -> Description:
-    return Description(as_exact(A).reshape(-1, n), as_exact(b), as_exact(D).reshape(-1, n), as_exact(e))
-
-
-def limit_listing(count: int, what: str) -> None:
-    if count > MOST_VERTICES:
-        raise LimitError(f"the polytope has more than {MOST_VERTICES} {what}, too many to list")
 
 
 def limit_coordinates(kind: str, n: int, most: int = MOST_COORDINATES) -> None:

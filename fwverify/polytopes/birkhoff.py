@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from fwverify.numbers import Array, is_exact, whole
-from fwverify.polytopes.base import limit_listing
+from fwverify.polytopes.description import limit_listing
 from fwverify.polytopes.graphs import cheapest_plan
 from fwverify.polytopes.network import NetworkPolytope
 from fwverify.polytopes.transport import cell_ends

@@ -10,7 +10,8 @@ import numpy as np
 
 from fwverify.errors import InputError
 from fwverify.numbers import Array, Data, Number
-from fwverify.polytopes.base import Description, Face, Polytope, describe, limit_listing, ratio_test
+from fwverify.polytopes.base import Face, Polytope, ratio_test
+from fwverify.polytopes.description import Description, describe, limit_listing
 
 
 class Box(Polytope):

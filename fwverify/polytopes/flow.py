@@ -10,7 +10,7 @@ import numpy as np
 
 from fwverify.errors import InputError
 from fwverify.numbers import Array
-from fwverify.polytopes.base import limit_listing
+from fwverify.polytopes.description import limit_listing
 from fwverify.polytopes.graphs import edge_list, labels, renumbered
 from fwverify.polytopes.network import NetworkPolytope
 

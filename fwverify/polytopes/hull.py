@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from fwverify import rational
-from fwverify.errors import InputError, LimitError
-from fwverify.numbers import Array, Data, as_exact, as_float, is_exact
-from fwverify.polytopes.base import Description, Polytope, describe, limit_listing
-
-LARGEST_DIMENSION = 8  # in which the facets of a hull that is no simplex are sought
+from fwverify.errors import InputError
+from fwverify.numbers import Array, Data, as_float, is_exact
+from fwverify.polytopes.base import Polytope
+from fwverify.polytopes.convex_hull import extreme_points
+from fwverify.polytopes.description import Description
 
 
 class Hull(Polytope):
@@ -32,19 +32,7 @@ class Hull(Polytope):
 
     @cached_property
     def exact_vertices(self) -> Array:
-        from fwverify.polytopes.highs import LinearProgram
-
-        points = np.array(list(dict.fromkeys(map(tuple, self._data.exact[0]))), dtype=object)
-        limit_listing(len(points), "points")
-        floats, kept = as_float(points - points[0]), list(range(len(points)))
-        floats = floats / np.where(floats.any(axis=0), np.abs(floats).max(axis=0), 1.0)
-        for i in range(len(points)):
-            # A point is a vertex if some direction puts all the others above it.
-            others = floats[[j for j in kept if j != i]] - floats[i]
-            ones = np.ones(len(others))
-            if len(others) and LinearProgram(others, ones, np.inf * ones).minimise(np.zeros(self.n)) is None:
-                kept.remove(i)
-        return points[kept]
+        return extreme_points(self._data.exact[0])
 
     @cached_property
     def description(self) -> Description:
@@ -59,41 +47,5 @@ class Hull(Polytope):
         shares = np.array([rational.solve(span @ span.T, span @ move) for move in moves])
         return Description(*map(as_float, Hull(origin + shares @ span).exact_description))
 
-    @cached_property
-    def exact_description(self) -> Description:
-        """Qhull says which vertices span a facet; Fractions then give its inequality."""
-        points = self.exact_vertices
-        normals = rational.null_space(points - points[0])
-        inside, rows = points.sum(axis=0) / len(points), {}
-
-        def add_facet(corners: Array) -> bool:
-            basis = rational.null_space(np.vstack([normals, corners - corners[0]]))
-            if len(basis) == 1:
-                row = basis[0] / np.abs(basis[0]).max()
-                row = row if row @ (inside - corners[0]) > 0 else -row
-                rows[tuple(row)] = min(points @ row)
-            return len(basis) == 1
-
-        for simplices in _facets(points - inside, self.n - len(normals)):
-            if not add_facet(points[np.unique(simplices)]):  # it is flat only up to rounding
-                for simplex in simplices:
-                    add_facet(points[simplex])
-                    limit_listing(len(rows), "facets")
-        return describe(self.n, normals, normals @ points[0], as_exact(list(rows)), list(rows.values()))
-
     def to_spec(self) -> dict[str, Any]:
         return {"kind": self.kind, **self._data.to_json()}
-
-
-def _facets(centred: Array, dim: int) -> list[Array]:
-    """Each facet as the simplices that it is cut into, and each simplex as the numbers of its vertices."""
-    from scipy.spatial import ConvexHull
-
-    if len(centred) == dim + 1:
-        return [np.delete(np.arange(dim + 1), i)[None] for i in range((dim + 1) * (dim > 0))]
-    if dim > LARGEST_DIMENSION:
-        raise LimitError(f"the facets of a hull are computed up to dimension {LARGEST_DIMENSION}, not {dim}")
-    hull = ConvexHull(np.linalg.svd(as_float(centred))[0][:, :dim])
-    planes, plane_of = np.unique(hull.equations, axis=0, return_inverse=True)
-    limit_listing(len(planes), "facets")
-    return [hull.simplices[plane_of.ravel() == plane] for plane in range(len(planes))]

@@ -11,7 +11,8 @@ import numpy as np
 
 from fwverify.errors import InputError
 from fwverify.numbers import Array, Number, as_exact, like, whole
-from fwverify.polytopes.base import OUTSIDE, Description, Face, Polytope, describe, limit_listing, ratio_test
+from fwverify.polytopes.base import OUTSIDE, Face, Polytope, ratio_test
+from fwverify.polytopes.description import Description, describe, limit_listing
 
 
 def sizes(kind: str, n: int, k: int) -> tuple[int, int]:

@@ -12,14 +12,8 @@ import numpy as np
 from fwverify import rational
 from fwverify.errors import InputError, LimitError
 from fwverify.numbers import Array, Data, as_exact, as_float, is_exact
-from fwverify.polytopes.base import (
-    MOST_DENSE_COORDINATES,
-    OUTSIDE,
-    Description,
-    Polytope,
-    limit_coordinates,
-    limit_listing,
-)
+from fwverify.polytopes.base import MOST_DENSE_COORDINATES, OUTSIDE, Polytope, limit_coordinates
+from fwverify.polytopes.description import Description, limit_listing
 
 if TYPE_CHECKING:
     from fwverify.polytopes.highs import LinearProgram

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from fwverify.numbers import Array, Number, as_exact, like
-from fwverify.polytopes.base import Description, Face, describe, ratio_test
+from fwverify.polytopes.base import Face, ratio_test
+from fwverify.polytopes.description import Description, describe
 from fwverify.polytopes.hypersimplex import choices, choose, sizes
 from fwverify.polytopes.l1_ball import L1Ball
 from fwverify.polytopes.simplex import AxisPolytope

@@ -9,7 +9,8 @@ from functools import cached_property
 import numpy as np
 
 from fwverify.numbers import Array, Number, as_exact
-from fwverify.polytopes.base import Description, Face, describe, limit_listing
+from fwverify.polytopes.base import Face
+from fwverify.polytopes.description import Description, describe, limit_listing
 from fwverify.polytopes.simplex import AxisPolytope
 
 

@@ -11,7 +11,8 @@ import numpy as np
 
 from fwverify.errors import InputError
 from fwverify.numbers import Array
-from fwverify.polytopes.base import limit_coordinates, limit_listing
+from fwverify.polytopes.base import limit_coordinates
+from fwverify.polytopes.description import limit_listing
 from fwverify.polytopes.graphs import edge_list, labels
 from fwverify.polytopes.network import NetworkPolytope
 

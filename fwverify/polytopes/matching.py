@@ -16,7 +16,8 @@ import numpy as np
 
 from fwverify.errors import InputError, LimitError
 from fwverify.numbers import Array, Number, as_exact, like
-from fwverify.polytopes.base import OUTSIDE, Description, Face, Polytope, describe, limit_listing
+from fwverify.polytopes.base import OUTSIDE, Face, Polytope
+from fwverify.polytopes.description import Description, describe, limit_listing
 from fwverify.polytopes.graphs import edge_list, integers, renumbered
 from fwverify.polytopes.network import NetworkPolytope
 

@@ -11,17 +11,8 @@ import numpy as np
 
 from fwverify.errors import InputError, LimitError
 from fwverify.numbers import Array, Number, as_exact, as_float, is_exact, like
-from fwverify.polytopes.base import (
-    MOST_VERTICES,
-    OUTSIDE,
-    ZERO_SLACK,
-    Description,
-    Face,
-    Polytope,
-    describe,
-    limit_listing,
-    ratio_test,
-)
+from fwverify.polytopes.base import OUTSIDE, ZERO_SLACK, Face, Polytope, ratio_test
+from fwverify.polytopes.description import MOST_VERTICES, Description, describe, limit_listing
 from fwverify.polytopes.graphs import independent_cycles
 
 TABLE_UP_TO = 12  # coordinates; so few vertices are quicker to scan than a graph is to build

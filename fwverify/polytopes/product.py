@@ -12,7 +12,8 @@ import numpy as np
 
 from fwverify.errors import InputError
 from fwverify.numbers import Array, Number
-from fwverify.polytopes.base import Description, Face, Polytope, describe, limit_listing
+from fwverify.polytopes.base import Face, Polytope
+from fwverify.polytopes.description import Description, describe, limit_listing
 
 
 class Product(Polytope):

@@ -10,7 +10,8 @@ import numpy as np
 
 from fwverify.errors import InputError
 from fwverify.numbers import Array, Data, Number, as_exact, is_exact, whole
-from fwverify.polytopes.base import OUTSIDE, Description, Face, Polytope, describe, limit_listing, ratio_test
+from fwverify.polytopes.base import OUTSIDE, Face, Polytope, ratio_test
+from fwverify.polytopes.description import Description, describe, limit_listing
 
 
 class AxisPolytope(Polytope):

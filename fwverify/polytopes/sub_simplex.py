@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from fwverify.numbers import Array, Number, as_exact
-from fwverify.polytopes.base import Description, Face, describe, limit_listing, ratio_test
+from fwverify.polytopes.base import Face, ratio_test
+from fwverify.polytopes.description import Description, describe, limit_listing
 from fwverify.polytopes.simplex import AxisPolytope
 
 

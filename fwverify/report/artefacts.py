@@ -5,7 +5,7 @@ from __future__ import annotations
 import pprint
 from pathlib import Path
 
-from fwverify.campaign.cases import SavedCase
+from fwverify.problems.cases import SavedCase
 from fwverify.report.result import Failure
 from fwverify.report.step_plot import plot_step
 from fwverify.storage import write_atomically

@@ -5,7 +5,7 @@ from __future__ import annotations
 from xml.etree import ElementTree
 
 from fwverify.report.escaping import printable
-from fwverify.report.result import Report
+from fwverify.report.report import Report
 from fwverify.report.terminal import render_failure
 
 

@@ -3,24 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-if TYPE_CHECKING:
-    from fwverify.campaign.cases import Case
-
-
-@dataclass(frozen=True)
-class Violation:
-    """What broke. Step t leads from iterate t to iterate t + 1."""
-
-    summary: str
-    step: int | None = None
-    allowed: str = ""
-    observed: str = ""
-    hint: str = ""
-    traceback: str = ""
-    targets: tuple[tuple[float, ...], ...] = ()  # the points that an allowed step reaches, for the plot
-    path: tuple[tuple[float, ...], ...] = ()  # the iterates up to the end of the step
+from fwverify.checks.violation import Violation
+from fwverify.problems.cases import Case
 
 
 @dataclass
@@ -76,7 +62,7 @@ class CheckResult:
 
 
 @dataclass
-class Report:
+class Outcome:
     solver: str
     checks: list[CheckResult]
     problems: int = 0
@@ -100,11 +86,6 @@ class Report:
 
     def __getitem__(self, name: str) -> CheckResult:
         return {check.name: check for check in self.checks}[name]
-
-    def __str__(self) -> str:
-        from fwverify.report.terminal import render
-
-        return render(self).plain
 
     def to_json(self) -> dict[str, Any]:
         return {

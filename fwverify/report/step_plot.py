@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from fwverify.checks.violation import Violation
 from fwverify.problems.problem import Problem
-from fwverify.report.result import Violation
 
 
 def plot_step(problem: Problem, violation: Violation, file: Path) -> None:

@@ -8,13 +8,13 @@ import textwrap
 from rich.text import Text
 
 from fwverify.report.escaping import printable
-from fwverify.report.result import CheckResult, Report
-from fwverify.report.words import count
+from fwverify.report.result import CheckResult, Outcome
+from fwverify.words import count
 
 _STYLES = {"passed": "green", "failed": "bold red", "skipped": "dim"}
 
 
-def render(report: Report) -> Text:
+def render(report: Outcome) -> Text:
     claim = f": {report.variant} with {report.step} steps" if report.variant else ""
     text = Text(printable(f"{report.solver}{claim}\n\n"), "")
     for check in report.checks:

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from fwverify import theory
+from fwverify.adapters.registry import reference_minimize
 from fwverify.numbers import Array
-from fwverify.observe.registry import reference_minimize
 from fwverify.reproduce.instances import Instance
 
 MOST_EXACT_STEPS = 6  # an exact line search multiplies the digits at each step

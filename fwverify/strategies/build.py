@@ -11,7 +11,7 @@ from fwverify.observe.declaration import Solver
 from fwverify.polytopes import Polytope
 from fwverify.problems.planted import plant
 from fwverify.problems.problem import Problem
-from fwverify.rounding import Rounding
+from fwverify.problems.rounding import Rounding
 from fwverify.strategies.families import Rng, polytope_of
 from fwverify.strategies.recipe import Recipe, shapes_for
 

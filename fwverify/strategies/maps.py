@@ -8,9 +8,11 @@ from fwverify import polytopes as p
 from fwverify.numbers import Array
 from fwverify.observe.declaration import Solver
 from fwverify.problems.affine import AffineMap
+from fwverify.problems.cases import Case
 from fwverify.problems.problem import Problem
-from fwverify.strategies.build import with_tolerance
+from fwverify.strategies.build import build, with_tolerance
 from fwverify.strategies.families import Rng
+from fwverify.strategies.recipe import Recipe
 
 
 def random_map(kind: str, n: int, rng: Rng) -> AffineMap:
@@ -32,6 +34,13 @@ def random_map(kind: str, n: int, rng: Rng) -> AffineMap:
         kind
     ]
     return AffineMap(name, matrix, scale * rng.integers(-2, 3, len(matrix)), inverse)
+
+
+def case_of(recipe: Recipe, solver: Solver) -> Case:
+    problem = build(recipe, solver)
+    if recipe.image == "none":
+        return Case(problem)
+    return Case(problem, image_for(solver, problem, recipe.image, np.random.default_rng(recipe.variation)))
 
 
 def image_for(solver: Solver, problem: Problem, kind: str, rng: Rng) -> tuple[AffineMap, Problem] | None:

@@ -16,7 +16,7 @@ import numpy as np
 
 from fwverify.numbers import Array, Number, is_exact, like
 from fwverify.polytopes import Box, Polytope
-from fwverify.polytopes.base import MOST_VERTICES
+from fwverify.polytopes.description import MOST_VERTICES
 from fwverify.theory.gauge import Distance, zeros_like
 from fwverify.theory.symmetric import corners_of
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from fwverify.numbers import Array, Number, like
 from fwverify.polytopes import Box, L1Ball, Polytope, Simplex
-from fwverify.polytopes.base import MOST_VERTICES
+from fwverify.polytopes.description import MOST_VERTICES
 from fwverify.theory.gauge import Distance, zeros_like
 
 SYMMETRIC = (Simplex, Box, L1Ball)

@@ -15,7 +15,7 @@ import psutil
 import pytest
 
 import fwverify
-from fwverify.observe import sandbox
+from fwverify import sandbox
 from fwverify.report.junit import to_junit
 
 

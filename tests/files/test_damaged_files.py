@@ -13,11 +13,11 @@ from scipy.io import savemat
 
 import fwverify
 from fwverify.bench.baseline import Baseline
-from fwverify.campaign.cases import SavedCase
 from fwverify.campaign.journal import Journal
 from fwverify.formats.arrays import read_array
 from fwverify.formats.programs import read_polytope
 from fwverify.formats.traces import read_trace
+from fwverify.problems.cases import SavedCase
 
 POINTS = np.array([[0, 0, 1], [0.75, 0, 0.25], [0.4, 0.5, 0.1]])
 SOLVER = fwverify.Solver(id, "away", "line-search", name="examples/away_steps.py:faulty")

@@ -11,10 +11,10 @@ from scipy.sparse import coo_matrix
 
 import fwverify
 from fwverify import strategies
-from fwverify.campaign.cases import SavedCase
-from fwverify.campaign.examiner import case_of
 from fwverify.formats.json_file import parse_json
+from fwverify.problems.cases import SavedCase
 from fwverify.problems.files import problem_from_spec, problem_to_spec
+from fwverify.strategies.maps import case_of
 
 WOLFE = (Path(__file__).parents[2] / "examples" / "problems" / "wolfe.json").read_text()
 ANY_SOLVER = fwverify.Solver(id, "vanilla", "short")

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fwverify import theory
-from fwverify.observe.registry import reference_minimize
+from fwverify.adapters.registry import reference_minimize
 from fwverify.polytopes import Simplex
 from fwverify.report.plot_style import new_figure
 from fwverify.reproduce.exhibits.exhibit import Exhibit, Rows

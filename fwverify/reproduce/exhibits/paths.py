@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from fwverify.adapters.registry import reference_minimize
 from fwverify.numbers import Array
 from fwverify.objectives import LeastSquares
-from fwverify.observe.registry import reference_minimize
 from fwverify.polytopes import AffineImage, Simplex
 from fwverify.report.plot_style import PALETTE, new_figure
 from fwverify.reproduce.exhibits.exhibit import Exhibit, Rows, series

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from fwverify.adapters.registry import reference_minimize
 from fwverify.objectives import LeastSquares
-from fwverify.observe.registry import reference_minimize
 from fwverify.polytopes import Simplex
 from fwverify.report.plot_style import new_figure
 from fwverify.reproduce.exhibits.exhibit import Exhibit, Rows, series

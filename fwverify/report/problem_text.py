@@ -1,37 +1,13 @@
-"""Numbers, points and problems as one would write them on paper."""
+"""A problem as one would write it on paper."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterable
-from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-if TYPE_CHECKING:
-    from fwverify.problems.problem import Problem
-
-_LONGEST_POINT = 16
-
-
-def number(value: Any, digits: int = 6) -> str:
-    value = float(value)
-    if math.isfinite(value) and abs(value) < 1e6 and Fraction(value).denominator <= 64:
-        return str(Fraction(value))
-    return f"{value:.{digits}g}"
-
-
-def point(x: Iterable[Any], digits: int = 6) -> str:
-    values = [float(value) for value in x]
-    noise = 10.0 ** -max(digits + 2, 14) * max(filter(math.isfinite, map(abs, values)), default=0.0)
-    entries = [number(0 if abs(value) < noise else value, digits) for value in values]
-    rest = f", ... {len(entries) - _LONGEST_POINT} more" if len(entries) > _LONGEST_POINT else ""
-    return f"({', '.join(entries[:_LONGEST_POINT])}{rest})"
-
-
-def count(amount: int, noun: str) -> str:
-    return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
+from fwverify.problems.problem import Problem
+from fwverify.words import LONGEST_POINT, number, point
 
 
 def describe(problem: Problem) -> str:
@@ -51,7 +27,7 @@ def _polytope(polytope: Any) -> str:
 
 
 def _objective(f: Any) -> str:
-    if f.n is None or f.n > _LONGEST_POINT:
+    if f.n is None or f.n > LONGEST_POINT:
         return f.kind
     if f.kind == "quadratic":
         shift = f" + {number(f.constant)}" if f.constant else ""

@@ -27,6 +27,8 @@ DEFAULT_MEMORY = 2 * 2**30
 FORK = sys.platform == "linux"
 _POLL_SECONDS = 0.05
 _START_SECONDS = 120
+# A stack is cut at the frame that called the user's code.
+_CALLERS = (__file__, str(Path(__file__).parent / "observe" / "runs.py"))
 _parent: Connection | None = None  # set in a child
 _last_lap: tuple[float, _Lap]
 
@@ -174,7 +176,7 @@ class Sandbox:
     def _casualty(self, kind: str, message: str) -> Casualty:
         frames = []
         for line in self._log.read_text(errors="replace").splitlines():
-            if os.path.dirname(__file__) in line and "watch.py" not in line:
+            if any(harness in line for harness in _CALLERS):
                 break
             if line.lstrip().startswith("File"):
                 frames.append(line)

@@ -14,14 +14,14 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from fwverify.checks import corrective
-from fwverify.checks.blur import SHARP
-from fwverify.checks.moves import ALLOWED_MOVES, Memory, Move, Position, Vertex, faint, updated_weights
-from fwverify.checks.sizes import Size, allowed_sizes, decreases_enough, reaches_enough
+from fwverify.judge import corrective
+from fwverify.judge.blur import SHARP
+from fwverify.judge.moves import ALLOWED_MOVES, Memory, Move, Position, Vertex, faint, updated_weights
+from fwverify.judge.sizes import Size, allowed_sizes, decreases_enough, reaches_enough
 from fwverify.observe.declaration import ACTIVE_SET_VARIANTS
 
 if TYPE_CHECKING:
-    from fwverify.checks.evidence import Evidence
+    from fwverify.judge.evidence import Evidence
 
 MOST_MEMORIES = 24
 

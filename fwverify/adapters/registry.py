@@ -17,41 +17,16 @@ from typing import Any
 
 import cloudpickle
 
+from fwverify.adapters.command import COMMAND_PREFIX, command_solver
 from fwverify.errors import FwverifyError, InputError
-from fwverify.observe.declaration import STEPS_OF, Solver, SolverFamily
-
-COMMAND_PREFIX = "command:"
+from fwverify.observe.declaration import Solver, declared
 
 
 def load_solver(target: str, variant: str | None = None, step: str | None = None) -> Solver:
     """The solver that ``file.py:function``, ``module:function``, ``command:PROGRAM`` or a name stands for."""
     if target.startswith(COMMAND_PREFIX):
-        from fwverify.adapters.command import command_solver
-
         return command_solver(target.removeprefix(COMMAND_PREFIX), variant, step)
     return dataclasses.replace(declared(_find(target), variant, step), name=target)
-
-
-def declared(run: Any, variant: str | None = None, step: str | None = None) -> Solver:
-    """``run`` as a Solver; ``variant`` and ``step`` declare a plain function, or override a declaration."""
-    if isinstance(run, SolverFamily):
-        run = run(step)
-    if isinstance(run, Solver):
-        if variant is None and step is None:
-            return run
-        step = step or run.step
-        step_size = run.step_size if step == "open-loop" else None
-        return dataclasses.replace(run, variant=variant or run.variant, step=step, step_size=step_size)
-    if not callable(run):
-        raise InputError(f"a solver is a function of one problem, not a {type(run).__name__}")
-    if variant in STEPS_OF and step is None and len(STEPS_OF[variant]) == 1:
-        step = STEPS_OF[variant][0]
-    if variant is None or step is None:
-        raise InputError(
-            "the solver does not say what it is: give --variant and --step, "
-            "or decorate it with @fwverify.solver(variant=..., step=...)"
-        )
-    return Solver(run, variant, step)
 
 
 def _find(target: str) -> Any:

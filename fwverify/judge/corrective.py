@@ -12,10 +12,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fwverify.numbers import Array
-from fwverify.report.words import point
+from fwverify.words import point
 
 if TYPE_CHECKING:
-    from fwverify.checks.evidence import Evidence
+    from fwverify.judge.evidence import Evidence
 
 
 def rulings(run: Evidence) -> Iterator[tuple[str, str]]:

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fwverify.checks.blur import SHARP
-from fwverify.checks.moves import Memory, Move, Position
+from fwverify.judge.blur import SHARP
+from fwverify.judge.moves import Memory, Move, Position
 from fwverify.observe.declaration import Solver
 from fwverify.problems.problem import Problem
-from fwverify.rounding import ARMIJO_SHARE
+from fwverify.problems.rounding import ARMIJO_SHARE
 
 
 class Size(NamedTuple):

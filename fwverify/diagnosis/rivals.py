@@ -4,23 +4,23 @@ from __future__ import annotations
 
 import dataclasses
 from collections import Counter
+from collections.abc import Callable
 
 import numpy as np
 
-from fwverify.campaign.examiner import Examiner, case_of
-from fwverify.campaign.tally import Finding
-from fwverify.checks.evidence import Evidence
-from fwverify.checks.steps import Ruling
-from fwverify.observe.declaration import STEPS_OF
+from fwverify.judge.evidence import Evidence
+from fwverify.judge.steps import Ruling
+from fwverify.observe.declaration import STEPS_OF, Solver
+from fwverify.problems.cases import Case
+from fwverify.strategies.maps import case_of
 from fwverify.strategies.recipe import evenly_drawn
 
 _PROBLEMS = 60
 _LEAST_STEPS = 100
 
 
-def behaves_as(examiner: Examiner, finding: Finding) -> str | None:
-    """Another variant and rule that allow the failing run, and every step of a sample of others."""
-    declared = examiner.solver
+def behaves_as(declared: Solver, case: Case, runs_on: Callable[[Case], list[Evidence]]) -> str | None:
+    """Another variant and rule that allow the run on the failing case, and each step of a sample of runs."""
     # Backtracking allows nearly any short step, so fitting it says nothing.
     rivals = [
         dataclasses.replace(declared, variant=variant, step=step, step_size=None)
@@ -28,9 +28,9 @@ def behaves_as(examiner: Examiner, finding: Finding) -> str | None:
         for step in steps
         if variant not in ("other", "in-face-pairwise") and step != "adaptive"
     ]
-    allowed, case = Counter[int](), finding.case
+    allowed = Counter[int]()
     for variation in range(_PROBLEMS):
-        for run in examiner.examine(case, [])[0]:
+        for run in runs_on(case):
             if not run.usable:
                 return None
             for rival in list(rivals):

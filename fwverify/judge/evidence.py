@@ -7,17 +7,17 @@ from functools import cached_property
 
 import numpy as np
 
-from fwverify.checks.blur import SHARP, Blur, blurs_of
-from fwverify.checks.moves import Vertex
-from fwverify.checks.steps import Step, explain
-from fwverify.checks.terrain import ListedTerrain, Terrain, terrain_of
+from fwverify.judge.blur import SHARP, Blur, blurs_of
+from fwverify.judge.moves import Vertex
+from fwverify.judge.steps import Step, explain
+from fwverify.judge.terrain import ListedTerrain, Terrain, terrain_of
 from fwverify.numbers import Array
 from fwverify.observe.declaration import Solver
 from fwverify.observe.trace import Trace
 from fwverify.problems.affine import AffineMap
 from fwverify.problems.problem import Problem
-from fwverify.report.words import number, point
-from fwverify.rounding import Rounding
+from fwverify.problems.rounding import Rounding
+from fwverify.words import number, point
 
 
 @dataclass

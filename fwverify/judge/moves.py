@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fwverify.checks.blur import Blur
-from fwverify.checks.terrain import Terrain
+from fwverify.judge.blur import Blur
+from fwverify.judge.terrain import Terrain
 from fwverify.numbers import Array
-from fwverify.rounding import Rounding
+from fwverify.problems.rounding import Rounding
 
 Vertex = tuple[float, ...]
 

@@ -1,0 +1,1 @@
+"""From violations to what a solver is instead."""
