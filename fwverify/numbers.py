@@ -84,7 +84,8 @@ def _checked(name: str, values: Any, ndim: int) -> Array:
     shape = ("a number", "a list of numbers", "a list of equally long rows of numbers")[ndim]
     try:
         array = np.array(values.toarray() if hasattr(values, "toarray") else values)
-        array = array.astype(float) if array.dtype.kind in "fiu" else as_exact(values)
+        # One layout, since it decides the order of a sum: a saved problem must round as its original did.
+        array = array.astype(float, order="C") if array.dtype.kind in "fiu" else as_exact(values)
         finite = np.isfinite(as_float(array)).all()
     except (ValueError, TypeError, ArithmeticError):
         raise InputError(f"{name} must be {shape}, and finite") from None

@@ -17,12 +17,27 @@ def number(value: Any, digits: int = 6) -> str:
     return f"{value:.{digits}g}"
 
 
-def point(x: Iterable[Any], digits: int = 6) -> str:
+def point(x: Iterable[Any], digits: int = 6, dust: bool = False) -> str:
+    """Entries of rounding size read 0, unless the ``dust`` is what matters."""
     values = [float(value) for value in x]
     noise = 10.0 ** -max(digits + 2, 14) * max(filter(math.isfinite, map(abs, values)), default=0.0)
-    entries = [number(0 if abs(value) < noise else value, digits) for value in values]
-    rest = f", ... {len(entries) - LONGEST_POINT} more" if len(entries) > LONGEST_POINT else ""
-    return f"({', '.join(entries[:LONGEST_POINT])}{rest})"
+    values = values if dust else [0.0 if abs(value) < noise else value for value in values]
+    shown = list(enumerate(values))
+    if sparse := len(values) > LONGEST_POINT and 2 * values.count(0.0) > len(values):
+        shown = sorted(((i, value) for i, value in shown if value), key=lambda entry: -abs(entry[1]))
+    entries = [
+        f"x{i + 1} = " * sparse + (_with_dust(value, digits) if dust else number(value, digits))
+        for i, value in shown[: LONGEST_POINT // 2 if sparse else LONGEST_POINT]
+    ]
+    if len(shown) > len(entries):
+        entries.append(f"... {len(shown) - len(entries)} more")
+    return f"({', '.join(entries + ['the rest 0'] * sparse)})"
+
+
+def _with_dust(value: float, digits: int) -> str:
+    """In full, where rounding would pass it off as a round number."""
+    rounded = float(f"{value:.{digits}g}")
+    return repr(value) if rounded != value and rounded * 64 % 1 == 0 else number(value, digits)
 
 
 def count(amount: int, noun: str) -> str:

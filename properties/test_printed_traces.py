@@ -1,4 +1,4 @@
-"""A right run passes, to however few digits it is printed."""
+"""A right run is never accused, to however few digits it is printed."""
 
 import numpy as np
 import pytest
@@ -16,10 +16,10 @@ from fwverify.observe.declaration import STEPS_OF
 @pytest.mark.parametrize("variant", [variant for variant in STEPS_OF if variant != "other"])
 @settings(max_examples=60)
 @given(data=st.data(), form=st.sampled_from(["%.6g", "%.6f", "%.9g", "%.12f"]))
-def test_a_printed_reference_run_passes(variant, data, form):
+def test_a_printed_reference_run_is_not_accused(variant, data, form):
     solver = load_solver(variant, step=data.draw(st.sampled_from(STEPS_OF[variant])))
     problem = data.draw(strategies.problems(solver=solver))
     printed = np.char.mod(form, observe(solver, problem).iterates).astype(float)
     resolution = resolution_of(printed, problem.polytope.reach)
     report = fwverify.check_trace(problem, printed, variant, solver.step, resolution)
-    assert report.ok, str(report)
+    assert report.verdict != "fail", str(report)

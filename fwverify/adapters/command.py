@@ -143,7 +143,7 @@ def command_solver(command: str, variant: str | None = None, step: str | None = 
         greeting,
         "the greeting",
         (),
-        ("format", "variant", "step", "polytopes", "objectives", "start", "dtype", "tol"),
+        ("format", "variant", "step", "polytopes", "objectives", "start", "dtype", "tol", "affine_invariant"),
     )
     limits.pop("format", None)
     claimed = limits.pop("variant", None), limits.pop("step", None)

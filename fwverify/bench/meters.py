@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fwverify.numbers import Array, as_float
-from fwverify.observe.watch import WatchedProblem, as_point
+from fwverify.observe.watch import WatchedProblem, as_array, as_point
 from fwverify.problems.problem import Problem
 
 
@@ -45,16 +45,20 @@ class BareProblem(WatchedProblem):
     last: Array | None = None
 
     def grad(self, x: Array) -> Array:
+        if np.ndim(x) != 1:
+            return super().grad(x)
         return self._problem.grad(x).astype(self.dtype, copy=False)
 
     def lmo(self, g: Array) -> Array:
+        if np.ndim(g) != 1:
+            return super().lmo(g)
         return self._problem.lmo(g).astype(self.dtype, copy=False)
 
     def line_search(self, x: Array, d: Array, max_step: float = 1.0) -> float:
-        return self._problem.line_search(x, d, max_step)
+        return self._problem.line_search(np.ravel(x), np.ravel(d), max_step)
 
     def record(self, x: Array, vertices: Any = None, weights: Any = None, gap: float | None = None) -> None:
-        self.last = np.array(x, dtype=float)
+        self.last = as_array(x)
 
 
 class MeteredProblem(WatchedProblem):
@@ -84,7 +88,7 @@ class MeteredProblem(WatchedProblem):
             point = self.oracle_points.pop()
             if not self.recorded:
                 self.at_oracle.append(self.sample(point))
-        self._answers.append(as_float(vertex).copy())
+        self._answers.append(as_float(vertex).flatten())
         return vertex
 
     def face_lmo(self, x: Array, g: Array) -> Array:
@@ -93,7 +97,7 @@ class MeteredProblem(WatchedProblem):
 
     def line_search(self, x: Array, d: Array, max_step: float = 1.0) -> float:
         self.calls["line_searches"] += 1
-        return self._problem.line_search(x, d, max_step)
+        return self._problem.line_search(np.ravel(x), np.ravel(d), max_step)
 
     def record(self, x: Array, vertices: Any = None, weights: Any = None, gap: float | None = None) -> None:
         self.last = as_point(x, self.n, "a recorded point")

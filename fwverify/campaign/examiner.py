@@ -44,11 +44,12 @@ class Examiner(Sandbox):
         return runs, found
 
     def _examine(self, case: Case, names: Iterable[str], confirm: bool) -> tuple[list[Evidence], Verdicts]:
-        runs = [Evidence(self.solver, case.problem, self._trace(case.problem, confirm))]
+        rerun = partial(self._trace, confirm=False)
+        runs = [Evidence(self.solver, case.problem, self._trace(case.problem, confirm), rerun=rerun)]
         found = verdicts(runs[0], names)
         if case.image and runs[0].usable:
             mapping, image = case.image
-            runs.append(Evidence(self.solver, image, self._trace(image, confirm), (runs[0], mapping)))
+            runs.append(Evidence(self.solver, image, self._trace(image, confirm), (runs[0], mapping), rerun))
             for name, verdict in verdicts(runs[1], names).items():
                 if isinstance(verdict, Violation) and name != "affine-invariance":
                     verdict = dataclasses.replace(verdict, summary=f"on the image, {verdict.summary}")

@@ -33,7 +33,9 @@ _COUNTS = (
     "rulings",
     "coverage",
     "mishaps",
+    "doubts",
 )
+_OPTIONAL = ("format", "mishaps", "doubts", "source")
 
 
 class Journal:
@@ -66,8 +68,8 @@ class Journal:
         with naming(self.path):
             document = read_json(self.path)
             check_format(document)
-            required = [key for key in (*self.identity, *_COUNTS, "findings") if key != "mishaps"]
-            spec = fields(document, "the campaign", required, ("format", "mishaps", "source"))
+            required = [key for key in (*self.identity, *_COUNTS, "findings") if key not in _OPTIONAL]
+            spec = fields(document, "the campaign", required, _OPTIONAL)
             for key, wanted in self.identity.items():
                 if (found := _typed(spec[key], type(wanted), key)) != wanted:
                     raise InputError(f"this campaign has {key} {found}, not {wanted}: give another file")

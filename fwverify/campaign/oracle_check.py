@@ -69,7 +69,8 @@ def check_oracle(
         reasons = (f"{result.name}: {result.reason}" for result in results)
         raise LimitError(f"nothing could be checked; {'; '.join(reasons)}")
     problems = sum(result.problems for result in results)
-    return Report(f"oracles of {polytope.kind} in R^{polytope.n}", results, problems, seed=seed)
+    basis = f"{', '.join(result.name for result in results if result.status != 'skipped')} judged"
+    return Report(f"oracles of {polytope.kind} in R^{polytope.n}", results, problems, seed=seed, basis=basis)
 
 
 class _Wrong(Exception):
@@ -90,7 +91,9 @@ class _Subject:
         return self.accuracy * float(self.polytope.reach.max())
 
     def call(self, **arguments: Array) -> Any:
-        self.asked = ", ".join(f"{name} = {point(values, 9)}" for name, values in arguments.items())
+        self.asked = ", ".join(
+            f"{name} = {point(values, 9, dust=True)}" for name, values in arguments.items()
+        )
         copies = {name: values.copy() for name, values in arguments.items()}
         restart_clock(self.asked)
         try:
@@ -186,7 +189,7 @@ def _in_face(subject: _Subject, query: Query) -> bool:
     polytope, g = subject.polytope, query.costs
     x, corners = query.point(polytope)
     reference = (Polytope if subject.is_own else type(polytope)).face_lmo
-    best, vertex = reference(polytope, x, g), _vertex(subject, x=x, g=g)
+    best, vertex = reference(polytope, x, g), _vertex(subject, x=query.dusted(x, polytope.reach), g=g)
     # Moving toward a vertex off the face opens a larger face. The answer's own rounding must not.
     meant = reference(polytope, vertex, g, subject.tol)
     if polytope.minimal_face((x + meant) / 2).dim > polytope.minimal_face(x).dim:
@@ -194,7 +197,7 @@ def _in_face(subject: _Subject, query: Query) -> bool:
             "the vertex is not on the minimal face of x",
             allowed=point(best),
             observed=point(vertex),
-            hint="every constraint that is tight at x must be tight at the answer",
+            hint="every constraint that is tight at x, up to rounding, must be tight at the answer",
         )
     _require_lowest(subject, g, vertex, np.vstack([best, corners]))
     return True
@@ -207,13 +210,17 @@ def _largest_step(subject: _Subject, query: Query) -> bool:
     if np.abs(d).max() <= subject.tol:
         return False
     largest = (Polytope if subject.is_own else type(polytope)).max_step(polytope, x, d)
-    (step,) = subject.read(subject.call(x=x, d=d), 1)
+    (step,) = subject.read(
+        subject.call(x=query.dusted(x, polytope.reach), d=query.dusted(d, polytope.reach)), 1
+    )
     if not abs(step - largest) * np.abs(d).max() <= subject.tol * (1 + largest):
         raise _Wrong(
             "the step leaves the polytope" if step > largest else "the step stops short of the boundary",
             allowed=f"{number(largest, 9)}, to {point(x + largest * d)}",
             observed=number(step, 9),
-            hint="a facet is overlooked" if step > largest else "",
+            hint="a facet is overlooked"
+            if step > largest
+            else "is a rate of rounding size taken for real?" * bool(query.dust),
         )
     return True
 

@@ -27,6 +27,8 @@ class _Test:
         if report.interrupted:
             raise KeyboardInterrupt
         result = report[self.name]
+        if report.verdict == "inconclusive" and self.name == "allowed-step":
+            raise AssertionError(f"inconclusive: {report.reason}")
         if result.status == "skipped":
             pytest.skip(result.reason)
         if result.status == "failed":

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -18,10 +18,18 @@ from fwverify.campaign.tally import Tally
 from fwverify.campaign.workers import dask_workers, local_workers
 from fwverify.observe.declaration import Solver
 from fwverify.strategies.maps import case_of
-from fwverify.strategies.recipe import Recipe, demanding, evenly_drawn, wolfes_problem
+from fwverify.strategies.recipe import (
+    Recipe,
+    demanding,
+    easy_problem,
+    evenly_drawn,
+    with_decoy,
+    wolfes_problem,
+)
 from fwverify.strategies.seeded import for_examples
 
 BATCH = 100
+_EASY_AT_FIRST = 6  # problems for `converges` in the first batch; each later one has one
 # Each batch is steered toward one of these in turn.
 _SITUATIONS = (
     "drop steps",
@@ -45,26 +53,39 @@ def search_batch(
     batch_seed = int(np.random.SeedSequence([seed, number]).generate_state(1)[0])
     target = tally.problems + size
 
-    def examine(recipe: Recipe) -> None:
-        if tally.halted or tally.problems >= target:
-            return
+    easy = _EASY_AT_FIRST if number == 0 else 1
+
+    def examine(drawn: Recipe) -> tuple[Counter[str], int]:
         left = target - tally.problems
         # Hypothesis often repeats a recipe with one choice changed; fresh numbers make it a new problem.
-        recipe = dataclasses.replace(recipe, variation=recipe.variation + batch_seed + left)
-        if left == 1:  # too costly to draw often, and too telling to leave to chance
+        recipe = dataclasses.replace(drawn, variation=drawn.variation + batch_seed + left)
+        if left == 1:  # the long runs are too costly to draw often, and too telling to leave to chance
             recipe = wolfes_problem(recipe, solver)
+        elif left - 2 < min(easy, size // 2):
+            recipe = easy_problem(solver, left - 2 + _EASY_AT_FIRST * bool(number) + number, recipe.variation)
+        elif left % 9 == 1 and solver.traits.from_vertex:
+            recipe = with_decoy(solver, recipe.variation)
         elif left % 3:  # it also leans toward the simplest choices, and would leave rare ones out
             recipe = (evenly_drawn, demanding)[left % 3 - 1](solver, recipe.variation)
         case = case_of(recipe, solver)
         runs, found = examiner.examine(case, wanted=lambda name, violation: name not in tally.findings)
         met = tally.note(case, recipe, runs, found)
-        if left % 3 == 0:
-            wanted = met[_SITUATIONS[number % len(_SITUATIONS)]], met["face changes"], runs[0].trace.steps / 4
-            hypothesis.target(sum(min(amount, 5) for amount in wanted))
         tick()
+        return met, runs[0].trace.steps
+
+    def examine_three(drawn: Recipe) -> None:
+        """A draw costs as much as a run, so each serves until the next problem that is Hypothesis's own."""
+        while not tally.halted and (left := target - tally.problems):
+            met, steps = examine(drawn)
+            if left % 3 == 0:
+                wanted = met[_SITUATIONS[number % len(_SITUATIONS)]], met["face changes"], steps / 4
+                hypothesis.target(sum(min(amount, 5) for amount in wanted))
+                return
 
     with Examiner(solver, timeout) as examiner, threadpool_limits(1):
-        for_examples(strategies.recipes(solver), examine, batch_seed, size, hypothesis.Phase.target)
+        for_examples(
+            strategies.recipes(solver), examine_three, batch_seed, size // 3 + 1, hypothesis.Phase.target
+        )
     tally.batches += 1
     return tally
 

@@ -20,7 +20,7 @@ from fwverify.strategies.maps import case_of
 from fwverify.strategies.recipe import Recipe, demanding, options_for
 
 _ORDER = (
-    "image family size objective scale shift integers loose tight power matrix shape start grid optimum "
+    "image dust family size objective scale shift integers loose tight power matrix shape start grid optimum "
     "pull max_iter"
 )
 _DRAWS = {"size": 24, "family": 8}  # and 4 for any other choice

@@ -4,10 +4,21 @@ from __future__ import annotations
 
 from fwverify.campaign.tally import Tally
 from fwverify.checks.catalogue import CHECKS
+from fwverify.judge.step import Ruling
 from fwverify.observe.declaration import Solver
 from fwverify.report.problem_text import describe
 from fwverify.report.report import Report
 from fwverify.report.result import CheckResult, Failure
+from fwverify.words import count
+
+_LEAST_JUDGED = 0.1  # of the steps short of convergence, for a pass
+_HELP = {
+    "rounding": "the others are no larger than rounding or a search's accuracy; "
+    "use float64, scale the problem, or search more exactly",
+    "digits": "the others do not stand out from the last digits; write more digits",
+    "start": "this variant starts from a vertex, and from any other point its weights are not known; "
+    "start at a vertex, give the problem its x0, or call problem.record(x, vertices, weights)",
+}
 
 
 def report_of(solver: Solver, tally: Tally) -> Report:
@@ -28,6 +39,26 @@ def report_of(solver: Solver, tally: Tally) -> Report:
         results.append(result)
     channel = max(sorted(tally.channels), key=tally.channels.__getitem__, default="")
     steps, coverage = dict(sorted(tally.rulings.items())), dict(sorted(tally.coverage.items()))
-    return Report(
+    report = Report(
         solver.name, results, tally.problems, solver.variant, solver.step, None, channel, steps, coverage
     )
+    judged = tally.rulings[Ruling.ALLOWED] + tally.rulings[Ruling.REJECTED]
+    report.basis = _basis(judged, tally.rulings[Ruling.UNDECIDED], report["converges"].status != "skipped")
+    if not tally.rulings[Ruling.REJECTED]:
+        report.doubt = _doubt(judged, tally)
+    return report
+
+
+def _basis(judged: int, undecided: int, converges: bool) -> str:
+    if judged:
+        return f"{judged:,} of {count(judged + undecided, 'step')} judged"
+    return "convergence only: no step was judged" if converges else "no step was judged, nor was convergence"
+
+
+def _doubt(judged: int, tally: Tally) -> str:
+    # A run that has closed its gap down to rounding has no more to show, whatever its tol.
+    undecided = tally.rulings[Ruling.UNDECIDED] - tally.doubts["floor"] * bool(judged)
+    if judged >= _LEAST_JUDGED * (judged + undecided):
+        return ""
+    cause = max(_HELP, key=tally.doubts.__getitem__)
+    return f"only {judged:,} of {count(judged + undecided, 'step')} could be judged: {_HELP[cause]}"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -10,13 +11,13 @@ import numpy as np
 from fwverify.campaign.examiner import Verdicts
 from fwverify.checks.violation import Violation
 from fwverify.judge.evidence import Evidence
-from fwverify.judge.steps import Ruling
-from fwverify.judge.terrain import ListedTerrain
+from fwverify.judge.step import Ruling
 from fwverify.observe.trace import Channel
 from fwverify.problems.cases import Case
 from fwverify.strategies.recipe import Recipe
 
 _TINY = 1e-5
+_CLOSED = 1e-4  # of the first gap
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,7 @@ class Tally:
     channels: Counter[str] = field(default_factory=Counter)
     rulings: Counter[str] = field(default_factory=Counter)
     coverage: Counter[str] = field(default_factory=Counter)
+    doubts: Counter[str] = field(default_factory=Counter)  # the undecided steps, by their cause
     mishaps: Counter[str] = field(default_factory=Counter)  # so that the first does not hide the others
     closest: dict[str, float] = field(default_factory=dict)
     findings: dict[str, Finding] = field(default_factory=dict)  # the first for each check
@@ -57,8 +59,9 @@ class Tally:
                 self.halted |= mishap.kind in ("hung", "memory")
             if run.usable and run.trace.steps + (not run.trace.complete):
                 self.channels[run.trace.channel.value] += 1
-                if run.solver.variant != "other":  # which claims nothing about its steps
+                if run.solver.traits.named:
                     self.rulings.update(step.ruling.value for step in run.steps)
+                    self.doubts.update(_doubts(run))
                 met += _events(run)
         self.coverage += met
         return met
@@ -73,6 +76,7 @@ class Tally:
         self.channels += later.channels
         self.rulings += later.rulings
         self.coverage += later.coverage
+        self.doubts += later.doubts
         self.mishaps += later.mishaps
         for name, ratio in later.closest.items():
             self._approach(name, ratio)
@@ -86,7 +90,7 @@ def _features(recipe: Recipe | None, run: Evidence) -> dict[str, bool]:
     problem = run.problem
     gradient = problem.grad(problem.x0)
     return {
-        "optimal starts": run.usable and run.converged[0],
+        "optimal starts": run.usable and run.may_have_converged[0],
         "optimal vertices": problem.optimum is not None and run.is_vertex(problem.optimum.x),
         "zero gradients": not gradient.any(),
         "all-positive gradients": bool((gradient > 0).all()),
@@ -95,28 +99,33 @@ def _features(recipe: Recipe | None, run: Evidence) -> dict[str, bool]:
         "unequal sides": recipe.family == "box" and len(set(np.subtract(*problem.polytope.bounds))) > 1,
         "integer starts": problem.x0.dtype.kind == "i",
         "loose tolerances": recipe.loose != 0,
+        "rounding dust": recipe.dust != 0,
+        "gaps below zero": run.usable and bool((run.gaps < 0).any()),
         "caps of 0 or 1": problem.max_iter <= 1,
     }
 
 
-def _events(run: Evidence) -> Counter[str]:
-    events = Counter[str]()
-    for step in run.steps:
-        events["steps past convergence"] += step.ruling is Ruling.CONVERGED
-        if step.ruling is not Ruling.ALLOWED or not step.fits:
+def _doubts(run: Evidence) -> Iterator[str]:
+    for t, step in enumerate(run.steps):
+        if step.ruling is not Ruling.UNDECIDED:
             continue
-        fit = step.fits[0]
-        held = [vertex for vertex, weight in fit.before.weights.items() if weight > run.rounding.pruning]
-        events["ties"] += step.tie
-        events["tiny steps"] += fit.step < _TINY
-        events["tiny weights"] += any(fit.before.weights[vertex] < _TINY for vertex in held)
-        events["supports above n + 1"] += len(held) > run.problem.n + 1
-        if step.is_drop:
-            events["drop steps"] += 1
-            if held:
-                age = {held[-1]: "the newest", next(iter(fit.before.weights)): "the first"}
-                events[f"drops of {age.get(fit.move.source or (), 'an older')} vertex"] += 1
-    if run.solver.variant.startswith("in-face") and isinstance(run.terrain, ListedTerrain):
-        tight = run.trace.iterates @ run.terrain.rows.T - run.terrain.bounds <= run.position_errors[:, None]
-        events["face changes"] += int((tight[1:] != tight[:-1]).any(axis=1).sum())
+        if run.may_have_converged[t] and run.gap_errors[t] <= _CLOSED * run.gaps[0]:
+            yield "floor"
+        elif run.solver.traits.from_vertex and not run.starts_at_vertex and not step.fits:
+            yield "start"
+        else:
+            yield "digits" if run.rounding.printed_share[t] > 1 / 2 else "rounding"
+
+
+def _events(run: Evidence) -> Counter[str]:
+    allowed = [step for step in run.steps if step.ruling is Ruling.ALLOWED and step.attempts]
+    events = Counter(situation for step in allowed for situation in step.situations)
+    events["steps past convergence"] = sum(step.ruling is Ruling.CONVERGED for step in run.steps)
+    events["ties"] = sum(step.tie for step in allowed)
+    events["tiny steps"] = sum(step.attempts[0].move.step < _TINY for step in allowed)
+    events["drop steps"] = sum(step.is_drop for step in allowed) if run.method.removes_weight else 0
+    if run.method.works_in_faces and run.vertices is not None:
+        slacks = np.array([run.problem.polytope.slacks(x) for x in run.trace.iterates])
+        tight = slacks <= run.position_errors.max(axis=1, keepdims=True)
+        events["face changes"] = int((tight[1:] != tight[:-1]).any(axis=1).sum())
     return events

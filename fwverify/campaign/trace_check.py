@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+import dataclasses
 from typing import Any
+
+import numpy as np
 
 from fwverify.campaign.summary import report_of
 from fwverify.campaign.tally import Tally
 from fwverify.checks.catalogue import CHECKS, verdicts
 from fwverify.checks.registry import SEEN_STEPS
+from fwverify.errors import InputError
 from fwverify.judge.evidence import Evidence
-from fwverify.numbers import as_float
+from fwverify.numbers import Array, as_float
 from fwverify.observe.declaration import Solver
 from fwverify.observe.trace import Channel, Trace
 from fwverify.problems.cases import Case
@@ -23,6 +27,7 @@ _OF_LIVE_RUNS = (
     "affine-invariance",
     "decomposition",
     "gap-certificate",
+    "reported-value",
     "support-size",
 )
 
@@ -41,7 +46,9 @@ def check_trace(
 
     Each coordinate is known to within ``resolution``: a number, or an array shaped like the iterates.
     """
-    solver, points = Solver(id, variant, step, dtype=dtype, name=name), as_float(iterates)
+    solver, points = Solver(id, variant, step, dtype=dtype, name=name), _rows(iterates, problem.n)
+    resolution = _rows(resolution, problem.n) if np.ndim(resolution) > 2 else resolution
+    problem = dataclasses.replace(problem, max_iter=len(points) - 1)
     run = Evidence(solver, problem, Trace(points, points[-1], Channel.FILE, resolution=resolution))
     tally = Tally()
     tally.note(
@@ -50,13 +57,25 @@ def check_trace(
     report = report_of(solver, tally)
     for check in _OF_LIVE_RUNS:
         report[check].reason = "a trace does not show this: use fwverify check --command"
+    report["converges"].reason = "it is judged on easy problems: use fwverify check --command"
     for result in report.checks:
         if result.reason == SEEN_STEPS:
-            result.reason = _why_no_step_was_judged(run)
+            result.reason = "no step short of convergence could be judged"
+        elif result.status != "skipped":
+            result.reason = ""
     return report
 
 
-def _why_no_step_was_judged(run: Evidence) -> str:
-    if run.solver.needs_vertex and not run.starts_at_vertex:
-        return "this variant starts from a vertex, and the first iterate is none: give the problem its x0"
-    return "no step stands out from rounding before the gap is below tol: write more digits"
+def _rows(iterates: Any, n: int) -> Array:
+    """An iterate may have any shape with n entries."""
+    try:
+        points = (
+            as_float(iterates)
+            if isinstance(iterates, np.ndarray)
+            else as_float([np.ravel(x) for x in iterates])
+        )
+    except (TypeError, ValueError):
+        raise InputError(f"the iterates must be a list of points, each with {n} numbers") from None
+    if points.ndim < 2 or not len(points) or points[0].size != n:
+        raise InputError(f"the iterates have shape {points.shape}, but each needs {n} entries")
+    return points.reshape(-1, n)

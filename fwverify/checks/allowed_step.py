@@ -9,7 +9,8 @@ import numpy as np
 from fwverify.checks.registry import Examined, Findings, check, unless
 from fwverify.checks.violation import Violation
 from fwverify.judge.evidence import Evidence
-from fwverify.judge.steps import Attempt, Ruling
+from fwverify.judge.step import Attempt, Ruling
+from fwverify.numbers import Array
 from fwverify.observe.trace import Channel, Trace
 from fwverify.words import number, point
 
@@ -19,12 +20,12 @@ def each_step_is_allowed(run: Evidence) -> Findings:
     for t, step in enumerate(run.steps):
         if step.ruling is Ruling.REJECTED:
             yield rejection(run, t)
-        elif step.ruling is Ruling.ALLOWED:
-            yield Examined()
+    if any(step.ruling is Ruling.ALLOWED for step in run.steps):
+        yield Examined()
     if run.trace.late:
         first, iterates = run.trace.late
         solver = run.solver
-        if solver.step == "open-loop":
+        if solver.step_traits.scheduled:
             solver = replace(solver, step_size=lambda t: run.solver.scheduled_step(first + t))
         late = Evidence(solver, run.problem, Trace(iterates, iterates[-1], Channel.LIST))
         for t, step in enumerate(late.steps):
@@ -47,24 +48,24 @@ def rejection(run: Evidence, t: int, steps_before: int = 0) -> Violation:
 
     # A residue explains little: prefer the moves that go somewhere.
     real = [a for a in step.attempts if a.move.largest > a.move.largest_error] or list(step.attempts)
-    nearest = min(real, key=lambda a: (not a.on_line, float(np.abs(y - end(a)).max())))
+    nearest = min(real, key=lambda a: (not a.move.on_line, float(np.abs(y - end(a)).max())))
     digits = next((k for k in (4, 8, 12) if point(end(nearest), k) != point(y, k)), 17)
     targets = tuple(dict.fromkeys(map(end, real)))
     ties = f"; or {len(targets) - 1} more that tie" if len(targets) > 1 else ""
-    allowed = f"from {point(x, digits)}, {_move(nearest, digits)}, to {point(end(nearest), digits)}{ties}"
+    allowed = f"from {point(x, digits)}, {_move(x, nearest, digits)}, to {point(end(nearest), digits)}{ties}"
     if not (y - x).any():
         observed = f"no move, with a Frank-Wolfe gap of {number(run.gaps[t], 4)}"
-    elif nearest.on_line:
-        observed = f"that direction, by {number(nearest.step, digits)}, to {point(y, digits)}"
+    elif nearest.move.on_line:
+        observed = f"that direction, by {number(nearest.move.step, digits)}, to {point(y, digits)}"
     else:
         observed = f"another direction, to {point(y, digits)}"
     return Violation(summary, steps_before + t, allowed, observed, _hint(run, t, nearest), targets=targets)
 
 
-def _move(attempt: Attempt, digits: int) -> str:
+def _move(x: Array, attempt: Attempt, digits: int) -> str:
     move, size = attempt.move, attempt.size.nominal
     if move.source is None:
-        direction = f"toward {point(move.target or ())}"
+        direction = f"toward {point(x + move.direction)}"
     elif move.target is None:
         direction = f"away from {point(move.source)}"
     else:
@@ -75,21 +76,26 @@ def _move(attempt: Attempt, digits: int) -> str:
 
 
 def _hint(run: Evidence, t: int, attempt: Attempt) -> str:
-    emptied = [any(fit.move.source and fit.at_largest for fit in step.fits) for step in run.steps[:t]]
+    emptied = [
+        any(fit.move.source is not None and fit.move.at_largest for fit in step.fits)
+        for step in run.steps[:t]
+    ]
     if np.array_equal(run.trace.iterates[t], run.trace.iterates[t + 1]):
+        if any(emptied) and not (run.trace.iterates[t:] == run.trace.iterates[t]).all():
+            return "an iteration is wasted after a drop step: is the dropped vertex still in the active set?"
         if any(emptied):
             return "the run freezes after a drop step: is the dropped vertex still in the active set?"
         return "the iterate stands still: does the history hold one array many times?"
-    if not attempt.on_line:
+    if not attempt.move.on_line:
         if any(emptied[-1:]):
             return "the step before was a drop step: look at how the vertex is removed"
         return "look at the oracle, the choice of direction, and the update of x and the weights"
-    if attempt.step < 0:
+    if attempt.move.step < 0:
         return "the step is negative"
-    if attempt.step > attempt.move.largest:
+    if attempt.move.step > attempt.move.largest:
         return f"the step exceeds the largest {attempt.move.kind} step, {number(attempt.move.largest, 4)}"
     if attempt.size.nominal is None:
         return "f does not fall enough for a backtracking step"
     if attempt.size.nominal > 0:
-        return f"the step is {number(attempt.step / attempt.size.nominal)} times what the rule gives"
+        return f"the step is {number(attempt.move.step / attempt.size.nominal)} times what the rule gives"
     return ""

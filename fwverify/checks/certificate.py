@@ -1,4 +1,4 @@
-"""A claimed gap is a certificate, and a stop needs one."""
+"""What a solver says of its result is true, and a stop needs a certificate."""
 
 from __future__ import annotations
 
@@ -7,9 +7,9 @@ import numpy as np
 from fwverify.checks.registry import Examined, Findings, check
 from fwverify.checks.violation import Violation
 from fwverify.judge.evidence import Evidence
-from fwverify.judge.steps import Ruling
+from fwverify.judge.step import Ruling
 from fwverify.observe.trace import Channel
-from fwverify.words import count, number
+from fwverify.words import count, number, point
 
 
 @check("gap-certificate", needs="no gap was claimed: call problem.record(x, gap=...), or return .x and .gap")
@@ -22,11 +22,16 @@ def claimed_gap_certifies_its_own_point(run: Evidence) -> Findings:
     claims = list(trace.gaps.items())
     if trace.last_gap is not None and trace.complete:
         claims.append((trace.steps, trace.last_gap))
+    if not claims and trace.last_gap is None:
+        return
+    errors = run.gap_errors + run.value_errors
+    worst = np.maximum.accumulate(errors)
     lower_bounds = np.maximum.accumulate(run.values - run.gaps)
     for t, claim in claims:
-        slack = 2 * (run.rounding.of_gap + run.value_errors[t])
+        slack = 2 * (errors[t])
+        reach = 2 * worst[t]  # a lower bound carries the error of the iterate that gave it
         tracked = run.values[t] - lower_bounds[[t, max(t - 1, 0)]]
-        if not (claim >= run.gaps[t] - slack or np.abs(tracked - claim).min() <= slack):
+        if not (claim >= run.gaps[t] - slack or np.abs(tracked - claim).min() <= reach):
             stale = t > 0 and abs(claim - run.gaps[t - 1]) <= slack
             yield Violation(
                 f"the gap claimed at iterate {t} is no certificate for it",
@@ -38,12 +43,35 @@ def claimed_gap_certifies_its_own_point(run: Evidence) -> Findings:
         yield Examined()
     if trace.last_gap is not None and not trace.complete and problem.optimum is not None:
         distance = problem.f(trace.last) - problem.optimum.value
-        if not trace.last_gap >= distance - 2 * (run.rounding.of_gap + run.value_errors[-1]):
+        if not trace.last_gap >= distance - 2 * (worst[-1] + run.last_value_error):
             allowed = f"at least f - f* = {number(distance)}"
             yield Violation(
                 "the gap claimed at the last point is too small", None, allowed, number(trace.last_gap)
             )
         yield Examined()
+
+
+@check("reported-value", needs="no value was reported: return an object with .x and .fun")
+def reported_value_is_f_at_the_returned_point(run: Evidence) -> Findings:
+    if run.trace.reported is None:
+        return
+    x, claim = run.trace.reported
+    value = run.problem.f(x)
+    # A solver may update f along its run, which adds up the errors of all the steps.
+    slack = 2 * run.last_value_error * (run.problem.max_iter + 1) ** 0.5
+    if not abs(claim - value) <= slack:
+        earlier = np.flatnonzero(np.abs(run.values - claim) <= slack)
+        digits = next((k for k in (6, 10) if number(value, k) != number(claim, k)), 17)
+        yield Violation(
+            "the reported .fun is not f at the returned .x",
+            None,
+            f"f = {number(value, digits)}, at {point(x)}",
+            number(claim, digits),
+            f"that is f at iterate {earlier[-1]}"
+            if len(earlier)
+            else "evaluate f once more at the end, with its constant",
+        )
+    yield Examined()
 
 
 @check(
@@ -52,7 +80,7 @@ def claimed_gap_certifies_its_own_point(run: Evidence) -> Findings:
 def a_stop_before_the_cap_needs_a_small_gap(run: Evidence) -> Findings:
     """The cap may be read as K - 1, K or K + 1 steps."""
     trace, cap = run.trace, run.problem.max_iter
-    uncounted = run.solver.variant == "other" and trace.hides_standstills
+    uncounted = not run.solver.traits.named and trace.hides_standstills
     if not trace.complete or uncounted or trace.channel is Channel.FILE:
         return
     moves = int(np.diff(trace.iterates, axis=0).any(axis=1).sum())
@@ -74,11 +102,10 @@ def a_stop_before_the_cap_needs_a_small_gap(run: Evidence) -> Findings:
 
 def _unseen_steps(run: Evidence) -> int:
     """Each step to the end of its segment may leave a residue, whose removal moves nothing."""
-    if not run.trace.hides_standstills or run.solver.variant == "vanilla":
+    if not run.trace.hides_standstills or not run.method.removes_weight:
         return 0
     return sum(
-        step.ruling is not Ruling.ALLOWED
-        or any(fit.step >= fit.move.largest - fit.move.largest_error for fit in step.fits)
+        step.ruling is not Ruling.ALLOWED or any(fit.may_leave_residue for fit in step.fits)
         for step in run.steps
     )
 
@@ -86,17 +113,17 @@ def _unseen_steps(run: Evidence) -> int:
 def _may_stop(run: Evidence, may_idle: bool) -> bool:
     # The gap may be tested before the update; or against the best lower bound, which f - f* stays below.
     if (
-        any(run.converged[-2:])
-        or run.values[-1] - (run.values - run.gaps).max() <= run.tol + run.value_errors[-1]
+        any(run.may_have_converged[-2:])
+        or run.values[-1] - (run.values - run.gaps).max()
+        <= run.tol + 2 * (run.gap_errors + run.value_errors).max()
     ):
         return True
     if not may_idle:
         return False
     # A run that goes on without moving looks stopped. It may idle at any optimum that it passes, and a
     # search by values may once no gain shows in f.
-    if any(run.converged):
+    if any(run.may_have_converged):
         return True
     gap = run.gaps[-1]
     gain = gap * min(1.0, gap / run.problem.curvature) / 2
-    by_values = run.solver.step in ("line-search", "adaptive", "other")
-    return by_values and (gain <= 4 * run.value_errors[-1] or run.exact_steps < run.trace.steps)
+    return run.rule.by_values and (gain <= 4 * run.value_errors[-1] or run.exact_steps < run.trace.steps)

@@ -11,7 +11,7 @@ from fwverify.words import point
 
 _HINTS = {
     "hung": "if it is only slow, raise --timeout",
-    "result": "return the last point, the list of iterates or an object with .x; points are flat arrays",
+    "result": "return the last point, the list of iterates or an object with .x",
 }
 
 

@@ -7,7 +7,6 @@ import numpy as np
 from fwverify.checks.registry import Examined, Findings, check, unless
 from fwverify.checks.violation import Violation
 from fwverify.judge.evidence import Evidence
-from fwverify.observe.declaration import ACTIVE_SET_VARIANTS
 from fwverify.words import count, point
 
 
@@ -23,18 +22,20 @@ def _support(run: Evidence, t: int, floor: float) -> set[bytes] | None:
 
 @check(
     "support-size",
-    unless(("vanilla", *ACTIVE_SET_VARIANTS)),
+    unless(lambda method: method.most_vertices(0, None)),
     "no weights were recorded: call problem.record(x, vertices, weights)",
 )
 def support_grows_by_at_most_one(run: Evidence) -> Findings:
-    # A fully corrective method may give weight again to any vertex that it has kept.
-    stepwise = run.solver.variant != "fully-corrective"
+    if not run.trace.decompositions:
+        return
+    # A start that is no vertex needs up to n + 1 of them, or as many as were recorded for it.
+    first = 1 if run.starts_at_vertex else max(run.problem.n + 1, len(_support(run, 0, -np.inf) or ()))
     for t in sorted(run.trace.decompositions):
         now, before = _support(run, t, run.rounding.pruning), _support(run, t - 1, -np.inf)
         if now is None:
             continue
-        most = len(before) + 1 if stepwise and before is not None else t + 1
-        if len(now) > most:
+        most = run.method.most_vertices(t + first - 1, None if before is None else len(before))
+        if most is not None and len(now) > most:
             summary = f"iterate {t} has {len(now)} vertices in its support"
             yield Violation(summary, t - 1 if t else None, f"{most} or fewer: a step adds at most one")
         yield Examined()
@@ -42,19 +43,19 @@ def support_grows_by_at_most_one(run: Evidence) -> Findings:
 
 @check(
     "drop-steps",
-    unless(("away", "blended-pairwise", "in-face")),
+    unless(lambda method: method.drops_shrink),
     "no drop step came up; an inexact line search never takes one",
 )
 def a_drop_step_shrinks_the_support_or_the_face(run: Evidence) -> Findings:
     """Hence at most t/2 of t steps are drops, or t - floor(t / (dim + 1)) for in-face steps."""
-    polytope, points, in_face = run.problem.polytope, run.trace.iterates, run.solver.variant == "in-face"
+    polytope, points, in_face = run.problem.polytope, run.trace.iterates, run.method.drops_shrink == "face"
     drops = 0
     for t, step in enumerate(run.steps):
         if not step.is_drop:
             continue
         drops += 1
         if in_face:
-            tight, loose = run.rounding.of_point, run.position_errors[t + 1] * run.problem.n
+            tight, loose = run.rounding.of_update.min(), run.position_errors[t + 1].max() * run.problem.n
             before, after = (
                 polytope.minimal_face(points[t], tight),
                 polytope.minimal_face(points[t + 1], loose),
@@ -62,12 +63,12 @@ def a_drop_step_shrinks_the_support_or_the_face(run: Evidence) -> Findings:
             if after.dim >= before.dim:
                 yield Violation(f"drop step {t} stays on a face of dimension {after.dim}", t)
         else:
-            held, left = _support(run, t, 0.0), _support(run, t + 1, run.rounding.pruning)
+            unseen = max(fit.move.largest_error + fit.move.spread for fit in step.fits)
+            held, left = _support(run, t, 0.0), _support(run, t + 1, run.rounding.pruning + 2 * unseen)
             if held is not None and left is not None and len(left) >= len(held):
                 summary = f"drop step {t} leaves {len(left)} vertices with weight, of {len(held)}"
                 observed = f"the weights {point(run.trace.decompositions[t + 1].weights)}"
                 yield Violation(summary, t, "the away vertex leaves the support", observed)
-        most = t + 1 - (t + 1) // (polytope.dim + 1) if in_face else (t + 1) // 2
-        if drops > most and (in_face or run.starts_at_vertex):
+        if drops > (most := run.method.most_drops(run, t + 1)):
             yield Violation(f"{count(drops, 'drop step')} among the first {t + 1}", t, f"{most} or fewer")
         yield Examined()

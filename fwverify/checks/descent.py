@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from fwverify.checks.registry import GUARANTEED_STEPS, Examined, Findings, check, unless
+from fwverify.checks.registry import Examined, Findings, check, unless
 from fwverify.checks.violation import Violation
 from fwverify.judge.evidence import Evidence
 from fwverify.observe.declaration import Solver
@@ -18,59 +20,60 @@ def _may_rise(solver: Solver) -> str | None:
 @check("monotone", _may_rise)
 def primal_gap_never_rises(run: Evidence) -> Findings:
     """f(x[t+1]) <= f(x[t]); so f minus the best lower bound so far never rises either."""
-    errors = np.maximum(run.value_errors, np.roll(run.value_errors, 1))  # at the two ends of each step
-    slack = 2 * errors + (run.solver.step == "line-search") * run.rounding.of_search(0.0)
-    if run.solver.variant == "fully-corrective":
-        slack = slack + run.tol
-    for t, rise in enumerate(np.diff(run.values).tolist()):
-        if rise > slack[t + 1]:
-            yield Violation(
-                f"f rises by {number(rise, 3)} at step {t}",
-                t,
-                f"f <= {number(run.values[t])}",
-                f"f = {number(run.values[t + 1])}",
-            )
+    errors = np.maximum(run.value_errors[:-1], run.value_errors[1:])  # at the two ends of each step
+    inexact = run.rule.searches * run.rounding.of_search(0.0) + run.method.solves_to_tol * run.tol
+    rises = np.diff(run.values)
+    for t in np.flatnonzero(rises > 2 * errors + inexact).tolist():
+        yield Violation(
+            f"f rises by {number(rises[t], 3)} at step {t}",
+            t,
+            f"f <= {number(run.values[t])}",
+            f"f = {number(run.values[t + 1])}",
+        )
+    if run.trace.steps:
         yield Examined()
     if not run.trace.complete:
-        if (rise := run.problem.f(run.trace.last) - run.values[-1]) > slack[-1] * (run.problem.max_iter + 1):
+        slack = (2 * run.last_value_error + inexact) * (run.problem.max_iter + 1)
+        if (rise := run.problem.f(run.trace.last) - run.values[-1]) > slack:
             yield Violation(f"f at the last point is {number(rise, 3)} above f at iterate {run.trace.steps}")
         yield Examined()
 
 
-@check("progress", unless(steps=(*GUARANTEED_STEPS, "power-of-two")))
+@check("progress", unless(rule=lambda rule: rule.promises_progress))
 def each_step_gains_what_curvature_promises(run: Evidence) -> Findings:
     """With slope s, f falls by at least the largest ηs - Lη²/2 over 0 <= η <= η_max.
 
     This holds for both rules at every step; the paper's full-step bound s/2 does not for line search.
     """
+    if not (options := list(_options(run))):
+        return
+    times, slopes, longest = np.array(options).T
+    times, sizes = times.astype(int), np.maximum(np.minimum(slopes / run.curvature, longest), 0.0)
+    promises = sizes * slopes - run.curvature * sizes**2 / 2
+    slack = 2 * np.maximum(run.value_errors[times], run.value_errors[times + 1])
+    if run.rule.searches:
+        slack += run.rounding.of_search(slopes * np.maximum(longest, 1.0))
+    if run.method.solves_to_tol:
+        slack += run.tol + run.rounding.of_search(np.maximum.accumulate(run.gaps)[times])
+    gains = -np.diff(run.values)
+    kept = gains[times] >= promises - slack
+    for t in sorted(set(times.tolist()) - set(times[kept].tolist())):
+        yield Violation(
+            f"step {t} gains less than the curvature promises",
+            t,
+            f"f falls by {number(promises[times == t].min(), 4)} or more",
+            f"f falls by {number(gains[t], 4)}",
+        )
+    yield Examined()
+
+
+def _options(run: Evidence) -> Iterator[tuple[int, float, float]]:
+    """Each move that a step may have been: t, and lower bounds on its slope and on its longest step."""
+    gaps = (run.gaps - run.gap_errors).tolist()
     for t, step in enumerate(run.steps):
-        if run.converged[t]:
+        if run.may_have_converged[t]:
             continue
-        options = [
-            (a.move.slope - a.move.slope_error, a.move.largest - a.move.largest_error) for a in step.attempts
-        ]
-        if run.solver.step == "power-of-two":
-            options = [(a.move.slope - a.move.slope_error, a.size.low) for a in step.attempts]
-        elif run.solver.variant in ("vanilla", "fully-corrective"):
-            options = [(run.gaps[t] - run.gap_errors[t], 1.0)]
-        if not options:
-            continue
-        promised = min(_promise(slope, largest, run.curvature) for slope, largest in options)
-        slack = 2 * run.value_errors[t : t + 2].max()
-        if run.solver.step == "line-search":
-            slack += run.rounding.of_search(max(slope * max(1.0, largest) for slope, largest in options))
-        if run.solver.variant == "fully-corrective":
-            slack += run.tol + run.rounding.of_search(run.gaps[: t + 1].max())
-        if (gained := run.values[t] - run.values[t + 1]) < promised - slack:
-            yield Violation(
-                f"step {t} gains less than the curvature promises",
-                t,
-                f"f falls by {number(promised, 4)} or more",
-                f"f falls by {number(gained, 4)}",
-            )
-        yield Examined()
-
-
-def _promise(slope: float, largest: float, curvature: float) -> float:
-    step = max(0.0, min(slope / curvature, largest))
-    return step * slope - curvature * step**2 / 2
+        if run.method.passes_frank_wolfe:
+            yield t, gaps[t], 1.0
+        else:
+            yield from ((t, a.move.slope - a.move.slope_error, run.rule.longest(a)) for a in step.attempts)

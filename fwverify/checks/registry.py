@@ -7,7 +7,11 @@ from dataclasses import dataclass, replace
 
 from fwverify.checks.violation import Violation
 from fwverify.judge.evidence import Evidence
+from fwverify.judge.methods import METHODS, Method
+from fwverify.judge.rules import RULES, Rule
 from fwverify.observe.declaration import Solver
+
+_LONGEST_PATH = 10**5  # numbers, that a violation keeps for its plot
 
 
 @dataclass(frozen=True)
@@ -31,12 +35,17 @@ class Check:
         outcome: Examined | None = None
         for finding in self.find(run):
             if isinstance(finding, Violation):
-                unseen = finding.step is None or finding.step >= run.trace.steps
-                seen = [] if unseen else run.trace.iterates[: (finding.step or 0) + 2].tolist()
-                return replace(finding, path=tuple(map(tuple, seen)) if len(seen) > 1 and run.finite else ())
+                return replace(finding, path=_path(run, finding.step))
             if outcome is None or (finding.closest or 0) > (outcome.closest or 0):
                 outcome = finding
         return outcome
+
+
+def _path(run: Evidence, step: int | None) -> tuple[tuple[float, ...], ...]:
+    if step is None or not 0 <= step < run.trace.steps or not run.finite:
+        return ()
+    seen = run.trace.iterates[: step + 2]
+    return tuple(map(tuple, seen.tolist())) if seen.size <= _LONGEST_PATH else ()
 
 
 SEEN_STEPS = "no step was seen: call problem.record(x) at each iterate, or return the list of iterates"
@@ -49,21 +58,18 @@ def check(
 
 
 def unless(
-    variants: tuple[str, ...] | None = None, steps: tuple[str, ...] | None = None
+    method: Callable[[type[Method]], object] = lambda method: True,
+    rule: Callable[[type[Rule]], object] = lambda rule: True,
 ) -> Callable[[Solver], str | None]:
-    """Exempts a solver unless it declares one of ``variants`` (by default any named one) and of ``steps``."""
+    """Exempts a solver unless it names its variant, and these hold of its method and of its rule."""
 
     def exempts(solver: Solver) -> str | None:
-        if solver.variant == "other":
-            return 'variant "other" makes no such claim: declare the variant'
-        if variants is not None and solver.variant not in variants:
+        if not solver.traits.named:
+            return f'variant "{solver.variant}" makes no such claim: declare the variant'
+        if not method(METHODS[solver.variant]):
             return f"no such claim is made for {solver.variant}"
-        if steps is not None and solver.step not in steps:
+        if not rule(RULES[solver.step]):
             return f"no such claim is made for {solver.step} steps"
         return None
 
     return exempts
-
-
-# The rules that make at least the progress of the short step, which is all that the theorems use.
-GUARANTEED_STEPS = ("line-search", "short", "short-euclidean")

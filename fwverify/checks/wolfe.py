@@ -4,21 +4,19 @@ from __future__ import annotations
 
 import numpy as np
 
-from fwverify.checks.registry import GUARANTEED_STEPS, Examined, Findings, check, unless
+from fwverify.checks.registry import Examined, Findings, check, unless
 from fwverify.checks.violation import Violation
 from fwverify.judge.evidence import Evidence
-from fwverify.judge.terrain import ListedTerrain
 from fwverify.numbers import Array
 from fwverify.words import number
 
 LONG_RUN = 200
+_LONGEST = 1000  # steps that are held against the lower bound, which compares every pair of iterates
 
 
 @check(
     "wolfe",
-    unless(
-        ("vanilla", "away", "blended-pairwise", "in-face", "pairwise", "fully-corrective"), GUARANTEED_STEPS
-    ),
+    unless(lambda method: method.zigzags or method.escapes_wolfe, lambda rule: rule.guaranteed),
     "no run met Wolfe's premises: a strongly convex quadratic with its optimum inside a proper face "
     "(for a variant, a long run on a simplex, seen to its end)",
 )
@@ -30,12 +28,9 @@ def wolfes_bound_holds_or_is_escaped(run: Evidence) -> Findings:
         or run.problem.objective.kind not in ("quadratic", "least-squares")
     ):
         return
-    if (
-        not isinstance(run.terrain, ListedTerrain)
-        or not 1 <= polytope.minimal_face(known.x).dim < polytope.dim
-    ):
+    if run.vertices is None or not 1 <= polytope.minimal_face(known.x).dim < polytope.dim:
         return
-    if run.solver.variant == "vanilla":
+    if run.method.zigzags:
         yield from _cannot_reach_the_face(run, known.x, known.mu)
     elif polytope.kind == "simplex":
         yield from _converges_linearly(run, known.mu)
@@ -50,29 +45,32 @@ def _cannot_reach_the_face(run: Evidence, x_star: Array, mu: float) -> Findings:
     """
     polytope, points = run.problem.polytope, run.trace.iterates
     _, _, rows, bounds = polytope.description
-    at_optimum = rows @ x_star - bounds <= run.rounding.of_point * np.abs(rows).sum(axis=1)
+    at_optimum = rows @ x_star - bounds <= np.abs(rows) @ run.rounding.of_update
     normal = rows[at_optimum].sum(axis=0)
-    slacks, errors = (points - x_star) @ normal, np.abs(normal).sum() * run.position_errors
+    slacks, errors = (points - x_star) @ normal, run.position_errors @ np.abs(normal)
     nearest = np.linalg.norm(points[:, None] - polytope.vertices, axis=2).min(axis=1)
-    lowest_vertex = min(run.problem.f(vertex) for vertex in polytope.vertices)
+    lowest_vertex = run.problem.objective.evaluate(polytope.vertices)[0].min()
     premise = (run.values < lowest_vertex - run.value_errors) & (slacks > 4 * errors)
     unexplained = 2 * run.value_errors.max() + run.rounding.of_search(run.gaps.max())
-    for start in np.flatnonzero(premise[: run.exact_steps]).tolist():
-        later = slice(start + 1, run.exact_steps + 1)
-        k = np.arange(1, run.exact_steps + 1 - start)
-        fall = np.maximum(run.values[start] - run.values[later], 0) + k * unexplained
-        rho = np.maximum(np.minimum.accumulate(nearest[start : run.exact_steps]), run.rounding.of_point)
-        least = (1 - np.sqrt(k * fall / mu) / rho) * slacks[start] - 2 * errors[later]
-        for i in np.flatnonzero(slacks[later] < least).tolist():
-            yield Violation(
-                f"from iterate {start} the run nears the optimal face faster than vanilla can",
-                start + i,
-                f"a slack of {number(least[i], 4)} or more at iterate {start + i + 1}",
-                number(slacks[start + i + 1], 4),
-                "only away or pairwise steps remove weight so fast: this solver is not vanilla",
-            )
-        if least.max() > 0:
-            yield Examined()
+    end = min(run.exact_steps, _LONGEST) + 1
+    if not len(starts := np.flatnonzero(premise[: end - 1])):
+        return
+    # A row for each start, and a column for each later iterate.
+    k = np.arange(1, end) - starts[:, None]
+    fall = np.maximum(run.values[starts, None] - run.values[1:end], 0) + k * unexplained
+    rho = np.minimum.accumulate(np.where(k > 0, nearest[: end - 1], np.inf), axis=1)
+    kept = 1 - np.sqrt(k * fall / mu) / np.maximum(rho, run.rounding.of_update.max())
+    least = np.where(k > 0, kept * slacks[starts, None] - 2 * errors[1:end], -np.inf)
+    for row, t in np.argwhere(slacks[1:end] < least).tolist():
+        yield Violation(
+            f"from iterate {starts[row]} the run nears the optimal face faster than vanilla can",
+            t,
+            f"a slack of {number(least[row, t], 4)} or more at iterate {t + 1}",
+            number(slacks[t + 1], 4),
+            "only away or pairwise steps remove weight so fast: this solver is not vanilla",
+        )
+    if least.max() > 0:
+        yield Examined()
 
 
 def _converges_linearly(run: Evidence, mu: float) -> Findings:
@@ -84,10 +82,8 @@ def _converges_linearly(run: Evidence, mu: float) -> Findings:
     problem, steps = run.problem, run.exact_steps
     if problem.max_iter < LONG_RUN or not run.trace.complete or not run.starts_at_vertex:
         return
-    share = min(mu * 2 * run.rounding.diameter**2 / problem.n / (8 * run.curvature), 0.5)
-    good = -(-steps // 2)
-    if run.solver.variant == "pairwise":
-        good = min(good, steps - sum(step.is_drop for step in run.steps[:steps]))
+    share = min(mu * 2 * problem.polytope.diameter**2 / problem.n / (8 * run.curvature), 0.5)
+    good = run.method.good_steps(run.steps[:steps])
     bound = run.primal_gaps[0] * (1 - share) ** good
     slack = 2 * run.value_errors[steps] + run.tol + run.rounding.of_search(0.0) / share
     if run.primal_gaps[steps] > bound + slack:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import io
+import json
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -29,7 +30,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(
         prog="fwverify",
         description="Find out whether a Frank-Wolfe solver is the algorithm that it claims to be.",
-        epilog="Exit codes: 0 all held, 1 a check failed, 2 the job could not be done.",
+        epilog="Exit codes: 0 all held, 1 a check failed, 2 inconclusive, or the job could not be done.",
     )
     parser.add_argument("--version", action="version", version=f"fwverify {__version__}")
     commands = parser.add_subparsers(dest="subcommand", metavar="COMMAND", required=True)
@@ -39,9 +40,15 @@ def main(argv: Sequence[str] | None = None) -> int:
             module = import_module(f"fwverify.cli.{name.replace('-', '_')}")
             module.configure(command)
             command.set_defaults(run=module.run)
-    args = parser.parse_args(argv)
+    try:
+        args = parser.parse_args(argv)
+    except SystemExit as stop:
+        if stop.code and "--json" in argv:
+            _print_document(str(stop.__context__ or "the arguments are not valid: see standard error"))
+        raise
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a report has θ, and a legacy code page has not
+    args.printed = False  # whether the command's own JSON document is out
     try:
         return args.run(args)
     except FwverifyError as error:
@@ -55,4 +62,16 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         message = "interrupted"
     print(printable(f"fwverify: {message}"), file=sys.stderr)
+    if getattr(args, "json", False) and not args.printed:
+        _print_document(message)
     return 2
+
+
+def _print_document(reason: str) -> None:
+    """A program that asked for JSON gets it on exit 2 as well."""
+    print(
+        json.dumps(
+            {"format": 1, "verdict": "inconclusive", "reason": reason, "error": reason, "checks": []},
+            indent=2,
+        )
+    )

@@ -42,6 +42,4 @@ def run(args: argparse.Namespace) -> int:
     optimum = problem.optimum or Optimum(best.x, float(best.fun), error=max(float(best.gap), 0.0))
     problem = dataclasses.replace(problem, optimum=optimum, **changes)
     report = check_trace(problem, points, args.variant, args.step, resolution, args.trace, dtype=args.dtype)
-    if report.ok and report["allowed-step"].status == "skipped" and report.steps.get("undecided"):
-        raise InputError(f"{args.trace}: no step could be judged: {report['allowed-step'].reason}")
     return output.finish(report, args)

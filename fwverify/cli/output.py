@@ -50,8 +50,11 @@ def stdout_reserved() -> Iterator[None]:
 def finish(report: Report, args: argparse.Namespace) -> int:
     if args.json:
         print(json.dumps(report.to_json(), indent=2))
+        args.printed = True
     else:
         Console(soft_wrap=True).print(render(report))
     if args.junit:
         write_atomically(args.junit, to_junit(report))
-    return 1 if not report.ok else 2 if report.interrupted else 0
+    if report.verdict == "inconclusive":
+        print(f"fwverify: inconclusive: {report.reason}", file=sys.stderr)
+    return ("pass", "fail", "inconclusive").index(report.verdict)

@@ -9,8 +9,9 @@ from collections.abc import Callable
 import numpy as np
 
 from fwverify.judge.evidence import Evidence
-from fwverify.judge.steps import Ruling
-from fwverify.observe.declaration import STEPS_OF, Solver
+from fwverify.judge.rules import RULES
+from fwverify.judge.step import Ruling
+from fwverify.observe.declaration import VARIANT_TRAITS, Solver
 from fwverify.problems.cases import Case
 from fwverify.strategies.maps import case_of
 from fwverify.strategies.recipe import evenly_drawn
@@ -24,9 +25,9 @@ def behaves_as(declared: Solver, case: Case, runs_on: Callable[[Case], list[Evid
     # Backtracking allows nearly any short step, so fitting it says nothing.
     rivals = [
         dataclasses.replace(declared, variant=variant, step=step, step_size=None)
-        for variant, steps in STEPS_OF.items()
-        for step in steps
-        if variant not in ("other", "in-face-pairwise") and step != "adaptive"
+        for variant, traits in VARIANT_TRAITS.items()
+        for step in traits.steps
+        if traits.named and not traits.simplex_like and RULES[step].determined
     ]
     allowed = Counter[int]()
     for variation in range(_PROBLEMS):
@@ -43,7 +44,7 @@ def behaves_as(declared: Solver, case: Case, runs_on: Callable[[Case], list[Evid
             return None
         recipe = evenly_drawn(declared, variation)
         case = case_of(
-            dataclasses.replace(recipe, max_iter=12, start="vertex", image="none", loose=0), declared
+            dataclasses.replace(recipe, max_iter=12, start="vertex", image="none", loose=0, dust=0), declared
         )
     best = max(rivals, key=lambda rival: allowed[id(rival)])
     return f"{best.variant} with {best.step} steps" if allowed[id(best)] >= _LEAST_STEPS else None

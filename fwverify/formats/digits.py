@@ -21,10 +21,10 @@ def resolution_of(points: Array, reach: Array) -> Array:
     digits = max([least, *(digits for digits, _ in shapes)])
     decimals = max([least if least > 1 else -400, *(digits - 1 - exponent for digits, exponent in shapes)])
     # A true entry of 1 or less that is printed as 1 has the last place of 0.999999.
-    sizes = np.maximum(np.minimum(reach, max(values, default=1.0)), 1e-300)
-    exponents = np.floor(np.log10(np.where(sizes == reach, sizes * (1 - 1e-9), sizes)))
-    errors = 0.5 * 10.0 ** np.maximum(exponents + 1 - digits, -decimals)
+    entries = np.maximum(np.minimum(reach * (1 - 1e-9), np.abs(points)), 1e-300)
+    errors = 0.5 * 10.0 ** np.maximum(np.floor(np.log10(entries)) + 1 - digits, -decimals)
     if all(_may_be_single(value, digits) for value, (digits, _) in zip(values, shapes, strict=True)):
+        sizes = np.minimum(reach, max(values, default=1.0))
         errors = np.maximum(errors, 4 * float(np.finfo(np.float32).eps) * sizes)
     return np.where(points == 0, np.minimum(errors, 0.5 * 10.0**-decimals), errors)
 

@@ -1,172 +1,96 @@
-"""One run, with the quantities that several checks need, each computed once."""
+"""One run, with the judge's explanation of it: all that a check looks at."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from fwverify.judge.blur import SHARP, Blur, blurs_of
-from fwverify.judge.moves import Vertex
-from fwverify.judge.steps import Step, explain
-from fwverify.judge.terrain import ListedTerrain, Terrain, terrain_of
+from fwverify.judge.methods import METHODS, Method
+from fwverify.judge.rules import RULES, Rule
+from fwverify.judge.run import Run, row_products
+from fwverify.judge.step import Ruling, Step, Wear
 from fwverify.numbers import Array
-from fwverify.observe.declaration import Solver
 from fwverify.observe.trace import Trace
 from fwverify.problems.affine import AffineMap
 from fwverify.problems.problem import Problem
 from fwverify.problems.rounding import Rounding
-from fwverify.words import number, point
+
+_PRUNED_AT_ONCE = 16  # coordinates whose pruning moves f the same way
 
 
 @dataclass
-class Evidence:
-    solver: Solver
-    problem: Problem
-    trace: Trace
+class Evidence(Run):
     # Set on the run of an affine image: the original run, and the map from its space to this one.
     original: tuple[Evidence, AffineMap] | None = None
-
-    @cached_property
-    def rounding(self) -> Rounding:
-        return Rounding.of(self.problem, self.solver.dtype)
-
-    @cached_property
-    def blurs(self) -> list[Blur]:
-        return blurs_of(self.problem, self.trace.iterates, self.trace.resolution)
-
-    @cached_property
-    def terrain(self) -> Terrain:
-        return terrain_of(self.problem.polytope, with_facets=self.solver.variant.startswith("in-face"))
-
-    @cached_property
-    def finite(self) -> bool:
-        return bool(np.isfinite(self.trace.iterates).all() and np.isfinite(self.trace.last).all())
+    rerun: Callable[[Problem], Trace] | None = None  # for a check that needs an experiment
 
     @property
-    def usable(self) -> bool:
-        return self.trace.mishap is None and self.finite
-
-    @cached_property
-    def values(self) -> Array:
-        return np.array([self.problem.objective.value(x) for x in self.trace.iterates], dtype=float)
-
-    @cached_property
-    def gradients(self) -> Array:
-        return np.array([self.problem.objective.grad(x) for x in self.trace.iterates])
-
-    @cached_property
-    def gaps(self) -> Array:
-        """The Frank-Wolfe gap at each iterate."""
-        if isinstance(self.terrain, ListedTerrain):
-            lowest = (self.gradients @ self.terrain.vertices.T).min(axis=1)
-        else:
-            lowest = np.array([g @ self.problem.lmo(g) for g in self.gradients])
-        return (self.gradients * self.trace.iterates).sum(axis=1) - lowest
-
-    @cached_property
-    def gap_errors(self) -> Array:
-        """By how much the true gap may be smaller."""
-        return self.rounding.of_gap + np.array(
-            [
-                0.0 if blur is SHARP else blur.of_slope(g, self.problem.lmo(g) - x)
-                for blur, g, x in zip(self.blurs, self.gradients, self.trace.iterates, strict=True)
-            ]
-        )
-
-    @cached_property
-    def primal_gaps(self) -> Array:
-        assert self.problem.optimum is not None
-        return self.values - self.problem.optimum.value
+    def method(self) -> type[Method]:
+        return METHODS[self.solver.variant]
 
     @property
-    def curvature(self) -> float:
-        """The constant for which the declared rule gains as much as a short step."""
-        if self.solver.step == "short-euclidean":
-            return max(self.problem.curvature, self.problem.smoothness * self.rounding.diameter**2)
-        return self.problem.curvature
-
-    @property
-    def tol(self) -> float:
-        return self.solver.tol_on(self.problem)
-
-    @cached_property
-    def converged(self) -> list[bool]:
-        return (self.gaps <= self.tol + 2 * self.gap_errors).tolist()
+    def rule(self) -> type[Rule]:
+        return RULES[self.solver.step]
 
     @cached_property
     def steps(self) -> list[Step]:
-        return explain(self)
+        with np.errstate(all="ignore"):  # a wrong solver's iterates may be huge
+            return self.method(self, self.rule(self)).explain()
+
+    @cached_property
+    def curvature(self) -> float:
+        """The constant for which the declared rule gains as much as a short step."""
+        return self.rule.curvature(self.problem)
 
     @cached_property
     def position_errors(self) -> Array:
-        """How far each iterate may lie from where exact arithmetic would have put it, in a coordinate."""
-        return self._rounding_of_positions + [blur.largest for blur in self.blurs]
+        """How far each coordinate of each iterate may lie from where exact arithmetic would have put it."""
+        rounding, (growth, loose) = self.rounding, self._wear
+        errors = growth[:, None] * rounding.drift
+        errors += (loose + rounding.pruning)[:, None] * rounding.widths
+        errors += rounding.of_update + rounding.of_vertex
+        errors += rounding.resolution
+        return errors
 
     @cached_property
     def value_errors(self) -> Array:
-        blurred = [blur.of_value(g) for blur, g in zip(self.blurs, self.gradients, strict=True)]
+        """Of f at each iterate, beside f where exact arithmetic would have put it."""
+        rounding, (growth, loose), sizes = self.rounding, self._wear, np.abs(self.gradients)
+        swing = np.minimum(sizes @ rounding.widths, _PRUNED_AT_ONCE * (sizes * rounding.widths).max(axis=1))
+        moved = self.level_errors + (growth - 1) * row_products(sizes, rounding.drift)
+        bent = row_products(rounding.of_gradients, rounding.resolution)
         return (
-            self.rounding.of_value
-            + np.abs(self.gradients).sum(axis=1) * self._rounding_of_positions
-            + blurred
+            rounding.of_values
+            + moved
+            + bent
+            + sizes @ rounding.of_update
+            + (loose + rounding.pruning) * swing
         )
 
     @cached_property
-    def _rounding_of_positions(self) -> Array:
-        return np.array([self.rounding.of_position(drift) for drift in [0.0, *(s.drift for s in self.steps)]])
+    def last_value_error(self) -> float:
+        """Of f at the last point, which may lie far past the iterates that were seen."""
+        last = Rounding(self.problem, self.trace.last[None], self.solver.dtype)
+        moved = np.abs(self.problem.grad(self.trace.last)) @ (last.of_update + last.of_vertex)
+        return float(max(self.value_errors.max(), last.of_values[0] + moved))
+
+    @cached_property
+    def _wear(self) -> Array:
+        return np.array([Wear(), *(step.wear for step in self.steps)]).T
 
     @cached_property
     def exact_steps(self) -> int:
-        """How many steps pass before the theorems stop applying: they do not cover a drop just missed."""
+        """How many steps pass before the theorems stop applying: they know of no residue."""
         for t, step in enumerate(self.steps):
-            if self.converged[t] or any(fit.after and fit.after.missed_a_drop for fit in step.fits):
+            if self.may_have_converged[t]:
+                return t
+            for fit in step.fits:
+                move = fit.move
+                if fit.misses_a_drop or move.largest <= self.rounding.pruning + move.largest_error:
+                    return t
+            if step.ruling is Ruling.UNDECIDED and step.complaint:
                 return t
         return self.trace.steps
-
-    @cached_property
-    def starts_at_vertex(self) -> bool:
-        return self.is_vertex(self.trace.iterates[0])
-
-    def search_error(self, t: int) -> float:
-        """The error allowed to the line search of step t: none, if it went where the exact one sent it."""
-        end = self.trace.searches.get(t)
-        exact = end is not None and np.abs(end - self.trace.iterates[t + 1]).max() <= self.rounding.of_point
-        return 0.0 if exact else self.rounding.search
-
-    def is_vertex(self, x: Array) -> bool:
-        error = self.rounding.of_point + self.blurs[0].largest
-        if isinstance(self.terrain, ListedTerrain):
-            return bool(np.abs(self.terrain.vertices - x).max(axis=1).min() <= error)
-        return self.problem.polytope.is_vertex(x, error)
-
-    def nearest_vertex(self, x: Array) -> Vertex:
-        if isinstance(self.terrain, ListedTerrain):
-            x = self.terrain.vertices[np.abs(self.terrain.vertices - x).max(axis=1).argmin()]
-        return tuple(x.tolist())
-
-    def flaw_in_decomposition(self, t: int, drift: float) -> str | None:
-        vertices, weights = self.trace.decompositions[t]
-        if weights.ndim != 1 or vertices.shape != (len(weights), self.problem.n) or not len(weights):
-            return f"vertices of shape {vertices.shape} do not go with weights of shape {weights.shape}"
-        position = self.rounding.of_position(drift) * len(weights)
-        slack = position / (self.rounding.diameter or 1.0) + self.rounding.pruning
-        if not (np.isfinite(vertices).all() and weights.min() >= -slack):
-            return f"a weight is {number(weights.min())}, or a vertex is not finite"
-        if not abs(weights.sum() - 1) <= slack:
-            return f"the weights sum to 1 {weights.sum() - 1:+.3g}"
-        rebuilt = weights @ vertices
-        if np.abs(rebuilt - self.trace.iterates[t]).max() > position + slack * np.abs(vertices).max():
-            return f"the weights give {point(rebuilt)}, but x is {point(self.trace.iterates[t])}"
-        for vertex in vertices[weights > slack]:
-            key = vertex.tobytes()
-            if key not in self._known_vertices and not self.is_vertex(vertex):
-                return f"{point(vertex)} has weight but is no vertex"
-            self._known_vertices.add(key)
-        return None
-
-    @cached_property
-    def _known_vertices(self) -> set[bytes]:
-        # A method that may start anywhere keeps x0 as the first term of its decomposition.
-        return {self.trace.iterates[0].tobytes()}

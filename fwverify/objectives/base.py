@@ -4,7 +4,10 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import Any
+
+import numpy as np
 
 from fwverify.errors import InputError, LimitError
 from fwverify.numbers import Array, Number, as_float, fraction, is_exact
@@ -21,11 +24,26 @@ class Objective(ABC):
     kind: str = "custom"
     n: int | None = None
 
+    def __init_subclass__(cls) -> None:
+        # A subclass that changes the function must not inherit its parent's shortcuts.
+        if {"value", "grad"} & set(vars(cls)):
+            for shortcut in {"evaluate", "slope_along"} - set(vars(cls)):
+                setattr(cls, shortcut, getattr(Objective, shortcut))
+
     @abstractmethod
     def value(self, x: Array) -> Number: ...
 
     @abstractmethod
     def grad(self, x: Array) -> Array: ...
+
+    def evaluate(self, points: Array) -> tuple[Array, Array]:
+        """The value and the gradient at each row, in floats."""
+        values = np.array([self.value(x) for x in points], dtype=float)
+        return values, np.array([self.grad(x) for x in points], dtype=float)
+
+    def slope_along(self, x: Array, d: Array) -> Callable[[float], float]:
+        """The derivative of step -> f(x + step * d), in floats."""
+        return lambda step: float(self.grad(x + step * d) @ d)
 
     def line_search(self, x: Array, d: Array, max_step: Number) -> Number:
         """The step in [0, max_step] that minimises f(x + step * d), to full precision; 0 for d = 0."""
@@ -34,9 +52,7 @@ class Objective(ABC):
         if is_exact(x):
             raise InputError(f"the line search of a {self.kind} objective is not rational: use short steps")
 
-        def slope(step: float) -> float:
-            return float(self.grad(x + step * d) @ d)
-
+        slope = self.slope_along(x, d)
         if not slope(0.0) < 0:
             return 0.0
         if slope(max_step) <= 0:
@@ -61,7 +77,24 @@ class Objective(ABC):
 
         Rounding error is proportional to these, not to the results, in which the terms may cancel.
         """
-        raise InputError(f"the rounding error of a {self.kind} objective is not known")
+        if type(self).value_terms is Objective.value_terms:
+            raise InputError(f"the rounding error of a {self.kind} objective is not known")
+        return float(self.value_terms(reach[None])[0]), float(self.gradient_terms(reach[None]).max())
+
+    def value_terms(self, sizes: Array) -> Array:
+        """The sum of the absolute terms of f, where |x| is a row of ``sizes``."""
+        return np.array([self.term_sizes(row)[0] for row in sizes])
+
+    def gradient_terms(self, sizes: Array) -> Array:
+        """The same for each entry of the gradient."""
+        return np.array([np.full(len(row), self.term_sizes(row)[1]) for row in sizes])
+
+    def gradient_shift(self, sizes: Array, errors: Array) -> Array:
+        """By how much each entry of the gradient may change if x is off by ``errors``; inf if not known."""
+        if type(self).gradient_terms is Objective.gradient_terms:
+            return np.full(sizes.shape, np.inf)
+        # The terms form a majorant of the gradient, which grows at least as fast.
+        return np.abs(self.gradient_terms(sizes + errors) - self.gradient_terms(sizes))
 
     def to_spec(self) -> dict[str, Any]:
         """The objective as a problem file spells it, with exact numbers."""

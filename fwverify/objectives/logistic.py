@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -44,6 +45,17 @@ class Logistic(Objective):
     def grad(self, x: Array) -> Array:
         return self.c - (self.y * np.exp(-np.logaddexp(0, self._margins(x)))) @ self.A
 
+    def evaluate(self, points: Array) -> tuple[Array, Array]:
+        margins = self.y * (points @ self.A.T + self.intercept)
+        values = np.logaddexp(0, -margins).sum(axis=1) + points @ self.c
+        return values, self.c - (self.y * np.exp(-np.logaddexp(0, margins))) @ self.A
+
+    def slope_along(self, x: Array, d: Array) -> Callable[[float], float]:
+        from scipy.special import expit
+
+        losses, rates, tilt = -self._margins(x), self.y * times(self.A, d), float(self.c @ d)
+        return lambda step: tilt - float(expit(losses - step * rates).dot(rates))
+
     def curvature(self, polytope: Polytope, exact: bool = False) -> Number:
         bound = widest(self.A, polytope, squared=True) / 4
         return fraction(bound) if exact else bound
@@ -51,11 +63,14 @@ class Logistic(Objective):
     def smoothness(self, polytope: Polytope) -> float:
         return norm(self.A) ** 2 / 4
 
-    def term_sizes(self, reach: Array) -> tuple[float, float]:
-        terms = 1 + abs(self.A) @ reach + np.abs(self.intercept)
-        return float(terms.sum() + np.abs(self.c) @ reach), float(
-            (terms @ abs(self.A) + np.abs(self.c)).max()
-        )
+    def value_terms(self, sizes: Array) -> Array:
+        return self._margin_terms(sizes).sum(axis=1) + sizes @ np.abs(self.c)
+
+    def gradient_terms(self, sizes: Array) -> Array:
+        return self._margin_terms(sizes) @ abs(self.A) + np.abs(self.c)
+
+    def _margin_terms(self, sizes: Array) -> Array:
+        return 1 + sizes @ abs(self.A).T + np.abs(self.intercept)
 
     def compose(self, matrix: Array, offset: Array) -> Logistic:
         """Up to the constant c'offset."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -50,6 +51,23 @@ class PowerDistance(Objective):
         residual = M @ (x - centre)
         return self._factor(residual) * (residual @ M) + c
 
+    def evaluate(self, points: Array) -> tuple[Array, Array]:
+        offsets = points - self.centre
+        residuals = offsets @ self.M.T
+        squares = (residuals**2).sum(axis=1)
+        factors = squares ** (self.power / 2 - 1)
+        values = factors * squares / self.power + offsets @ self.c + self.constant
+        return values, factors[:, None] * (residuals @ self.M) + self.c
+
+    def slope_along(self, x: Array, d: Array) -> Callable[[float], float]:
+        residual, image, tilt = self.M @ (x - self.centre), self.M @ d, float(self.c @ d)
+        bend, half = image @ image, self.power / 2 - 1
+        # Measured from where the line passes the centre, the squared distance is a sum and cannot cancel.
+        nearest = -(residual @ image) / bend if bend else 0.0
+        miss = residual + nearest * image
+        least = miss @ miss
+        return lambda step: (least + bend * (step - nearest) ** 2) ** half * bend * (step - nearest) + tilt
+
     def _steepening(self, polytope: Polytope) -> float:
         """The Hessian is at most this times M'M."""
         try:
@@ -65,11 +83,13 @@ class PowerDistance(Objective):
     def smoothness(self, polytope: Polytope) -> float:
         return self._steepening(polytope) * norm(self.M) ** 2
 
-    def term_sizes(self, reach: Array) -> tuple[float, float]:
-        span = reach + np.abs(self.centre)
-        residual = np.abs(self.M) @ span
-        terms = self._factor(residual) * (residual @ np.abs(self.M)) + np.abs(self.c)
-        return float(terms @ span) + abs(self.constant), float(terms.max())
+    def value_terms(self, sizes: Array) -> Array:
+        return (self.gradient_terms(sizes) * (sizes + np.abs(self.centre))).sum(axis=1) + abs(self.constant)
+
+    def gradient_terms(self, sizes: Array) -> Array:
+        residuals = (sizes + np.abs(self.centre)) @ np.abs(self.M).T
+        factors = (residuals**2).sum(axis=1, keepdims=True) ** (self.power / 2 - 1)
+        return factors * (residuals @ np.abs(self.M)) + np.abs(self.c)
 
     def compose(self, matrix: Array, offset: Array) -> PowerDistance:
         centre = np.linalg.lstsq(matrix, self.centre - offset, rcond=None)[0]

@@ -14,6 +14,8 @@ from fwverify.objectives.base import Objective, widest
 from fwverify.objectives.matrices import LARGE, MatrixData, is_sparse, negative_eigenvalue, norm, times
 from fwverify.polytopes.base import Polytope
 
+_LARGEST_GRAM = 5000  # columns of a least-squares problem whose A'A is formed for an error bound
+
 
 class _Parabolic(Objective):
     _data: Data
@@ -85,9 +87,17 @@ class Quadratic(_Parabolic):
     def smoothness(self, polytope: Polytope) -> float:
         return norm(self.Q)
 
-    def term_sizes(self, reach: Array) -> tuple[float, float]:
-        terms = abs(self.Q) @ reach + np.abs(self.c)
-        return float(terms @ reach) + abs(self.constant), float(terms.max())
+    def evaluate(self, points: Array) -> tuple[Array, Array]:
+        products = points @ self.Q
+        return np.einsum(
+            "ij,ij->i", products, points
+        ) / 2 + points @ self.c + self.constant, products + self.c
+
+    def value_terms(self, sizes: Array) -> Array:
+        return np.einsum("ij,ij->i", self.gradient_terms(sizes), sizes) + abs(self.constant)
+
+    def gradient_terms(self, sizes: Array) -> Array:
+        return sizes @ abs(self.Q) + np.abs(self.c)
 
     def compose(self, matrix: Array, offset: Array) -> Quadratic:
         return Quadratic(matrix.T @ self.Q @ matrix, self.grad(offset) @ matrix, self.value(offset))
@@ -101,7 +111,7 @@ class LeastSquares(_Parabolic):
     def __init__(self, A: Any, b: Any) -> None:
         self._data = MatrixData(self.kind, A=(A, 2), b=(b, 1))
         self.A, self.b = self._data.floats
-        self.n = self.A.shape[1]
+        self.n: int = self.A.shape[1]
         if (rows := self.A.shape[0]) != len(self.b):
             raise InputError(f"least-squares: A has {rows} rows, but b has {len(self.b)} entries")
         if not is_sparse(self.A) and self.A.size > LARGE:
@@ -148,9 +158,20 @@ class LeastSquares(_Parabolic):
     def smoothness(self, polytope: Polytope) -> float:
         return norm(self.A) ** 2
 
-    def term_sizes(self, reach: Array) -> tuple[float, float]:
-        terms = abs(self.A) @ reach + np.abs(self.b)
-        return float(terms @ terms), float((terms @ abs(self.A)).max())
+    def evaluate(self, points: Array) -> tuple[Array, Array]:
+        residuals = points @ self.A.T - self.b
+        return (residuals**2).sum(axis=1) / 2, residuals @ self.A
+
+    def value_terms(self, sizes: Array) -> Array:
+        return ((sizes @ abs(self.A).T + np.abs(self.b)) ** 2).sum(axis=1)
+
+    def gradient_terms(self, sizes: Array) -> Array:
+        magnitudes = abs(self.A)
+        return (sizes @ magnitudes.T + np.abs(self.b)) @ magnitudes
+
+    def gradient_shift(self, sizes: Array, errors: Array) -> Array:
+        # The columns' signs cancel in A'A, which is therefore much the smaller.
+        return errors @ abs(self.Q) if self.n <= _LARGEST_GRAM else super().gradient_shift(sizes, errors)
 
     def compose(self, matrix: Array, offset: Array) -> LeastSquares:
         return LeastSquares(self.A @ matrix, self.b - self.A @ offset)

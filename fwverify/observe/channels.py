@@ -28,10 +28,14 @@ def observe(solver: Solver, problem: Problem, confirm: bool = False) -> Trace:
     no solver is accused on a guess alone.
     """
     try:
-        run = run_once(solver, problem)
+        run = run_once(solver, problem, {})
         trace = _best_trace(solver, problem, run, confirm)
         return replace(
-            trace, overwritten=run.watched.overwritten(), searches=run.watched.searches_along(trace)
+            trace,
+            reported=None if run.value is None or not run.points else (run.points[-1], run.value),
+            overwritten=run.watched.overwritten(),
+            exact_searches=run.watched.exact_searches(trace),
+            oracle_answers=run.watched.oracle_answers if solver.follows and not solver.traits.named else (),
         )
     except (Exception, SystemExit, KeyboardInterrupt) as error:
         return Trace.failed(as_float(problem.x0), mishap_of(error))
@@ -65,19 +69,22 @@ def _best_trace(solver: Solver, problem: Problem, run: Run, confirm: bool) -> Tr
         agree = by_caps is None or _equal(
             by_calls.iterates[: None if complete else by_caps.steps + 1], by_caps.iterates
         )
-        if agree and (complete or _asks_about_one_point_a_step(solver, problem)):
+        if agree and (complete or _asks_about_one_point_a_step(solver, problem, run)):
             return by_calls
     return by_caps or Trace(start[None, :], run.points[0], Channel.LAST_POINT, False, last_gap=run.gap)
 
 
 def _ending_on_its_best(problem: Problem, seen: Trace, run: Run) -> Trace | None:
     """The trace, if the solver returned not its last iterate but the earlier one of least f or least gap."""
-    earlier = [t for t, x in enumerate(seen.iterates) if run.points and _equal(x, run.points[-1])]
+    if not run.points or _equal(seen.iterates[-1], run.points[-1]):
+        return None
+    earlier = np.flatnonzero((seen.iterates == run.points[-1]).all(axis=1)).tolist()
     if not earlier or earlier[-1] == seen.steps or not np.isfinite(seen.iterates).all():
         return None
-    gaps = [problem.gap(x) for x in seen.iterates]
-    rounding = Rounding.of(problem, run.watched.dtype)
-    merits = ([problem.f(x) for x in seen.iterates], rounding.of_value), (gaps, rounding.of_gap)
+    values, gradients = problem.objective.evaluate(seen.iterates)
+    gaps = [g @ (x - problem.lmo(g)) for x, g in zip(seen.iterates, gradients, strict=True)]
+    rounding = Rounding(problem, seen.iterates, run.watched.dtype)
+    merits = (values, rounding.of_values.max()), (gaps, 2 * (rounding.of_gradients @ rounding.widths).max())
     if not any(merit[earlier[0]] <= min(merit) + 2 * error for merit, error in merits):
         return None
     # The last step then shows nowhere. A gap may be meant for either point, so it goes unjudged.
@@ -120,13 +127,13 @@ def _asked_about(solver: Solver, problem: Problem, run: Run) -> Array:
     return _distinct(solver, [as_float(problem.x0), *run.watched.oracle_points])
 
 
-def _asks_about_one_point_a_step(solver: Solver, problem: Problem) -> bool:
+def _asks_about_one_point_a_step(solver: Solver, problem: Problem, run: Run) -> bool:
     """What can be tested of the calls where growing caps do not show the whole run."""
     steps = {-1: 0}
     for cap in range(min(problem.max_iter, LARGEST_GROWN_CAP) + 2):
         with contextlib.suppress(Exception):  # a crash is found by the problems that have that cap
-            run = run_once(solver, problem, cap)
-            steps[cap] = len(_distinct(solver, [*_asked_about(solver, problem, run), *run.points])) - 1
+            again = run.with_cap(cap)
+            steps[cap] = len(_distinct(solver, [*_asked_about(solver, problem, again), *again.points])) - 1
     return all(steps[later] - steps[cap] <= later - cap for cap, later in itertools.pairwise(steps))
 
 
@@ -136,7 +143,7 @@ def _from_caps(solver: Solver, problem: Problem, run: Run) -> Trace | None:
     complete = largest == problem.max_iter
     for cap in range(largest + 1):
         try:
-            points += run_once(solver, problem, cap).points
+            points += run.with_cap(cap).points
         except Exception:
             if cap > 0:  # a crash at a small cap is found by the problems that have that cap
                 return None
@@ -145,21 +152,25 @@ def _from_caps(solver: Solver, problem: Problem, run: Run) -> Trace | None:
             break
     if complete and not _same(solver, points[-1], last):
         return None  # the same run twice gave two answers
-    if solver.step == "open-loop" and (pause := _pause_at_its_best(solver, problem, points[1:])) is not None:
+    if (
+        solver.step_traits.scheduled
+        and (pause := _pause_at_its_best(solver, problem, points[1:])) is not None
+    ):
         return Trace(_distinct(solver, points[: pause + 2]), last, Channel.CAPS, False, last_gap=run.gap)
     trace = Trace(_distinct(solver, points), last, Channel.CAPS, complete, last_gap=run.gap)
-    return trace if complete else replace(trace, late=_last_steps(solver, problem, trace))
+    return trace if complete else replace(trace, late=_last_steps(solver, problem, run, trace))
 
 
-def _last_steps(solver: Solver, problem: Problem, early: Trace) -> tuple[int, Array] | None:
+def _last_steps(solver: Solver, problem: Problem, run: Run, early: Trace) -> tuple[int, Array] | None:
     """Vanilla remembers nothing, so its last steps can be judged without those before them."""
     first_cap, reading = problem.max_iter - _LATE_STEPS, early.steps - LARGEST_GROWN_CAP
     # It may have idled at an optimum, and then the count of its steps is lost.
-    idled = reading < -1 or any(problem.gap(x) <= problem.tol for x in early.iterates)
-    if solver.variant != "vanilla" or idled or first_cap <= LARGEST_GROWN_CAP:
+    if not solver.traits.memoryless or first_cap <= LARGEST_GROWN_CAP or reading < -1:
         return None
-    runs = (run_once(solver, problem, cap) for cap in range(first_cap - 1, problem.max_iter))
-    points = [*(x for run in runs for x in run.points), early.last]
+    if any(problem.gap(x) <= problem.tol for x in early.iterates):
+        return None
+    runs = (run.with_cap(cap) for cap in range(first_cap - 1, problem.max_iter))
+    points = [*(x for again in runs for x in again.points), early.last]
     # Even a solver that returns its best point gives a true iterate where that has just changed.
     moving = len(_distinct(solver, points)) == _LATE_STEPS + 2
     return (first_cap + reading, np.array(points[1:])) if moving and np.isfinite(points).all() else None
@@ -167,8 +178,10 @@ def _last_steps(solver: Solver, problem: Problem, early: Trace) -> tuple[int, Ar
 
 def _pause_at_its_best(solver: Solver, problem: Problem, points: list[Array]) -> int | None:
     """The first cap after which a solver may have taken a step and returned the better point before it."""
-    rounding = Rounding.of(problem, solver.dtype)
-    if not (np.diff([problem.f(x) for x in points]) <= 2 * rounding.of_value).all():
+    if not points:
+        return None
+    error = Rounding(problem, np.array(points), solver.dtype).of_values.max()
+    if not (np.diff(problem.objective.evaluate(np.array(points))[0]) <= 2 * error).all():
         return None
     t = int(not _same(solver, points[0], as_float(problem.x0)))
     for cap, (x, y) in enumerate(itertools.pairwise(points)):
@@ -177,7 +190,7 @@ def _pause_at_its_best(solver: Solver, problem: Problem, points: list[Array]) ->
             continue
         # Each variant's direction is as steep as the gap, so a step below 2 gap / L is sure to gain.
         step, gap = solver.scheduled_step(t), problem.gap(x)
-        if step * (gap - problem.curvature * step / 2) <= 4 * rounding.of_value:
+        if step * (gap - problem.curvature * step / 2) <= 4 * error:
             return cap
     return None
 

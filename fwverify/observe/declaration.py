@@ -5,25 +5,52 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from fwverify.errors import InputError, LimitError
 
-STEPS = ("line-search", "short", "short-euclidean", "open-loop", "adaptive", "power-of-two", "other")
-_SEGMENT_RULES = ("line-search", "short", "short-euclidean", "open-loop", "adaptive")
-# The step rules that each variant is defined with, its usual one first. Any variant may declare "other".
-STEPS_OF = {
-    "vanilla": _SEGMENT_RULES,
-    "away": _SEGMENT_RULES,
-    "blended-pairwise": _SEGMENT_RULES,
-    "in-face": _SEGMENT_RULES,
-    "in-face-pairwise": ("power-of-two",),
-    "pairwise": _SEGMENT_RULES,
-    "fully-corrective": ("line-search",),
-    "other": STEPS,
+
+class StepTraits(NamedTuple):
+    """What running a solver and choosing its problems need to know of a rule. `judge.rules` has the rest."""
+
+    scheduled: bool = False  # the step depends on t alone
+    descends: bool = True
+    follows: str | None = "affine maps"  # or only "similarities", or None
+
+
+class VariantTraits(NamedTuple):
+    """The same of a variant. `judge.methods` has the rest."""
+
+    steps: tuple[str, ...]  # the rules that it is defined with, its usual one first; or it declares "other"
+    from_vertex: bool = False
+    simplex_like: bool = False  # it needs such a polytope
+    memoryless: bool = False  # its last steps can be judged without those before them
+    named: bool = True
+
+
+STEP_TRAITS = {
+    "line-search": StepTraits(),
+    "short": StepTraits(),
+    "short-euclidean": StepTraits(follows="similarities"),
+    "open-loop": StepTraits(scheduled=True, descends=False),
+    "adaptive": StepTraits(follows=None),
+    "power-of-two": StepTraits(),
+    "other": StepTraits(descends=False, follows=None),
 }
-VARIANTS = tuple(STEPS_OF)
-ACTIVE_SET_VARIANTS = ("away", "blended-pairwise", "pairwise", "fully-corrective")
+STEPS = tuple(STEP_TRAITS)
+_SEGMENT_RULES = ("line-search", "short", "short-euclidean", "open-loop", "adaptive")
+VARIANT_TRAITS = {
+    "vanilla": VariantTraits(_SEGMENT_RULES, memoryless=True),
+    "away": VariantTraits(_SEGMENT_RULES, from_vertex=True),
+    "blended-pairwise": VariantTraits(_SEGMENT_RULES, from_vertex=True),
+    "in-face": VariantTraits(_SEGMENT_RULES),
+    "in-face-pairwise": VariantTraits(("power-of-two",), from_vertex=True, simplex_like=True),
+    "pairwise": VariantTraits(_SEGMENT_RULES, from_vertex=True),
+    "fully-corrective": VariantTraits(("line-search",), from_vertex=True),
+    "other": VariantTraits(STEPS, named=False),
+}
+VARIANTS = tuple(VARIANT_TRAITS)
+STEPS_OF = {variant: traits.steps for variant, traits in VARIANT_TRAITS.items()}
 STARTS = ("any", "vertex", "centre", "origin")
 
 
@@ -42,6 +69,7 @@ class Solver:
     tol: float | None = None
     name: str = ""
     expected_failures: dict[str, str] = field(default_factory=dict)
+    affine_invariant: bool | None = None
 
     def __post_init__(self) -> None:
         if self.variant not in VARIANTS:
@@ -51,7 +79,7 @@ class Solver:
         if self.step not in (*STEPS_OF[self.variant], "other"):
             rules = ", ".join((*STEPS_OF[self.variant], "other"))
             raise InputError(f"{self.variant} is not defined with {self.step} steps: choose from {rules}")
-        if self.step_size is not None and self.step != "open-loop":
+        if self.step_size is not None and not self.step_traits.scheduled:
             raise InputError('step_size is the schedule of step="open-loop"; other rules take none')
         if not callable(self.start) and not (isinstance(self.start, str) and self.start in STARTS):
             raise InputError(f"start must be a function of the polytope, or one of {', '.join(STARTS)}")
@@ -61,6 +89,8 @@ class Solver:
             raise InputError(f'dtype must be a type of float, such as "float32", not {self.dtype!r}')
         if self.tol is not None and not self.tol >= 0:
             raise InputError(f"tol must be 0 or more, not {self.tol}")
+        if self.affine_invariant not in (None, True, False):
+            raise InputError(f"affine_invariant must be True or False, not {self.affine_invariant!r}")
         for limit in ("polytopes", "objectives"):
             if isinstance(kinds := getattr(self, limit), str):
                 object.__setattr__(self, limit, [kinds])
@@ -71,12 +101,27 @@ class Solver:
         return self.function(problem)
 
     @property
+    def traits(self) -> VariantTraits:
+        return VARIANT_TRAITS[self.variant]
+
+    @property
+    def step_traits(self) -> StepTraits:
+        return STEP_TRAITS[self.step]
+
+    @property
     def needs_vertex(self) -> bool:
-        return self.start == "vertex" or self.variant in (*ACTIVE_SET_VARIANTS, "in-face-pairwise")
+        return self.start == "vertex" or self.traits.from_vertex
 
     @property
     def descends(self) -> bool:
-        return self.step not in ("open-loop", "other")
+        return self.step_traits.descends
+
+    @property
+    def follows(self) -> str | None:
+        """The maps that its iterates are claimed to follow."""
+        if self.affine_invariant is None:
+            return self.step_traits.follows if self.traits.named else None
+        return "affine maps" if self.affine_invariant else None
 
     def tol_on(self, problem: Any) -> float:
         """The gap at which it may stop."""
@@ -108,7 +153,7 @@ class Solver:
     def rejects_polytope(self, polytope: Any) -> str | None:
         if self.polytopes is not None and polytope.kind not in self.polytopes:
             return f"it takes only these polytopes: {', '.join(self.polytopes)}"
-        if self.variant == "in-face-pairwise" and not polytope.is_simplex_like:
+        if self.traits.simplex_like and not polytope.is_simplex_like:
             return "Algorithm 4 needs a simplex-like polytope"
         start = self.fixed_start(polytope)
         if start is not None and (start.shape != (polytope.n,) or not polytope.contains(start)):
@@ -147,14 +192,27 @@ def solver(
     tol: float | None = None,
     name: str = "",
     expected_failures: dict[str, str] | None = None,
+    affine_invariant: bool | None = None,
 ) -> Callable[[Callable[[Any], Any]], Solver]:
     """Declare that ``run(problem)`` is ``variant`` with the rule ``step``, within the given limits.
 
     ``tol`` is a stopping tolerance of the solver's own; ``expected_failures`` maps a check to a reason.
+    ``affine_invariant`` claims that the iterates follow affine maps, which the paper's methods do anyway.
     """
     expected = dict(expected_failures or {})
     return lambda function: Solver(
-        function, variant, step, step_size, polytopes, objectives, start, dtype, tol, name, expected
+        function,
+        variant,
+        step,
+        step_size,
+        polytopes,
+        objectives,
+        start,
+        dtype,
+        tol,
+        name,
+        expected,
+        affine_invariant,
     )
 
 
@@ -179,7 +237,7 @@ def declared(run: Any, variant: str | None = None, step: str | None = None) -> S
         if variant is None and step is None:
             return run
         step = step or run.step
-        step_size = run.step_size if step == "open-loop" else None
+        step_size = run.step_size if step == run.step else None
         return replace(run, variant=variant or run.variant, step=step, step_size=step_size)
     if not callable(run):
         raise InputError(f"a solver is a function of one problem, not a {type(run).__name__}")

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import contextlib
+import math
 import random
 import traceback
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +16,7 @@ from fwverify.errors import FwverifyError
 from fwverify.numbers import Array
 from fwverify.observe.declaration import Solver
 from fwverify.observe.trace import Mishap
-from fwverify.observe.watch import BadResult, WatchedProblem, as_point
+from fwverify.observe.watch import BadResult, Memo, WatchedProblem, as_array, as_point
 from fwverify.problems.problem import Problem
 from fwverify.sandbox import restart_clock
 
@@ -23,17 +26,21 @@ class Run(NamedTuple):
     points: list[Array]  # what was returned: nothing, the last point, or every iterate
     is_list: bool
     gap: float | None
+    value: float | None
+    with_cap: Callable[[int], Run]  # runs the solver again
 
 
-def run_once(solver: Solver, problem: Problem, max_iter: int | None = None) -> Run:
+def run_once(solver: Solver, problem: Problem, memo: Memo, max_iter: int | None = None) -> Run:
     restart_clock()
     seed_global_generators()
-    watched = WatchedProblem(problem, solver.dtype, max_iter)
+    watched = WatchedProblem(problem, solver.dtype, max_iter, memo)
+    if max_iter is None:
+        watched.guard_inputs()
     result = solver.function(watched)
     silent = result is None and not watched.records and problem.max_iter > 1 and max_iter is None
     if silent and problem.gap(problem.x0) > solver.tol_on(problem):
         raise BadResult("returned nothing and recorded nothing")
-    return Run(watched, *read_result(result, problem.n))
+    return Run(watched, *read_result(result, problem.n), partial(run_once, solver, problem, memo))
 
 
 def seed_global_generators() -> None:
@@ -42,26 +49,35 @@ def seed_global_generators() -> None:
     np.random.seed(0)
 
 
-def read_result(result: Any, n: int) -> tuple[list[Array], bool, float | None]:
-    """The points that a solver returned, whether they came as a list, and the gap that it claims."""
-    gap = None
+def read_result(result: Any, n: int) -> tuple[list[Array], bool, float | None, float | None]:
+    """The points that a solver returned, whether they came as a list, and the gap and f that it claims."""
+    gap = value = None
     if isinstance(result, Mapping) and "x" in result:
-        result, gap = result["x"], result.get("gap")
+        result, gap, value = result["x"], result.get("gap"), result.get("fun")
     elif hasattr(result, "x"):
-        result, gap = result.x, getattr(result, "gap", None)
-    is_list = _is_list_of_points(result)
+        result, gap, value = result.x, getattr(result, "gap", None), getattr(result, "fun", None)
+    is_list = _is_list_of_points(result, n)
     rows = [] if result is None else result if is_list else [result]
-    return (
-        [as_point(row, n, "the returned point") for row in rows],
-        is_list,
-        None if gap is None else float(gap),
-    )
+    points = [as_point(row, n, "the returned point") for row in rows]
+    return points, is_list, None if gap is None else float(gap), _as_value(value)
 
 
-def _is_list_of_points(result: Any) -> bool:
-    if isinstance(result, np.ndarray):
-        return result.ndim == 2
-    return isinstance(result, Sequence) and not isinstance(result, str) and all(map(np.ndim, result))
+def _is_list_of_points(result: Any, n: int) -> bool:
+    """An array with just n entries is one point, whatever its shape. A list of one array is a list."""
+    if isinstance(result, Sequence) and not isinstance(result, str):
+        if not all(map(np.ndim, result)):
+            return False
+        return len(result) < 2 or np.size(result[0]) * len(result) != n
+    shape = getattr(result, "shape", ())
+    return len(shape) > 1 and math.prod(shape) != n and math.prod(shape[1:]) == n
+
+
+def _as_value(claim: Any) -> float | None:
+    """``.fun`` may also be the function itself, or a history, and then it claims nothing."""
+    with contextlib.suppress(TypeError, ValueError):
+        if claim is not None and (values := as_array(claim)).size == 1:
+            return float(values.item())
+    return None
 
 
 def mishap_of(error: BaseException) -> Mishap:

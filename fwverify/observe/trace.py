@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import NamedTuple
@@ -56,13 +57,15 @@ class Trace:
     decompositions: dict[int, Decomposition] = field(default_factory=dict)
     gaps: dict[int, float] = field(default_factory=dict)
     last_gap: float | None = None
+    reported: tuple[Array, float] | None = None  # the returned point, and the value claimed for it
     overwritten: tuple[str, ...] = ()
     mishap: Mishap | None = None
     # A repeated last record may have been a step of size 0, and a returned best point hides the last one.
     last_step_unseen: bool = False
     most_iterations: int | None = None  # each one calls the oracle, whether it moves or not
     late: tuple[int, Array] | None = None  # some consecutive iterates far past these, and the first one's t
-    searches: dict[int, Array] = field(default_factory=dict)  # where problem.line_search led from an iterate
+    exact_searches: frozenset[int] = frozenset()  # the steps that went where problem.line_search sent them
+    oracle_answers: Sequence[tuple[Array, Array]] = ()  # the costs and the vertex, where no method is named
     resolution: float | Array = 0.0  # the error with which a file holds each coordinate of each iterate
 
     @property

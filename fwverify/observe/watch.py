@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import deque
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,9 +11,14 @@ import numpy as np
 from fwverify.numbers import Array
 from fwverify.observe.trace import Decomposition, Trace
 from fwverify.problems.problem import Problem
+from fwverify.problems.rounding import ULPS
 
 _RECENT_GRADIENTS = 256  # a line search by bisection asks for many between an iterate and its oracle call
 _RECENT_SEARCHES = 1024
+_FIRST_ANSWERS = 256  # of the oracle, in which two runs are compared
+_MOST_REMEMBERED = 10**6  # coordinates
+
+Memo = dict[Any, Any]
 
 
 class Record(NamedTuple):
@@ -25,60 +31,82 @@ class BadResult(Exception):
     """The solver handed over something that is no point of the problem's space."""
 
 
+def as_array(value: Any) -> Array:
+    """A copy in floats, of anything that holds numbers."""
+    return np.array(value.toarray() if hasattr(value, "toarray") else value, dtype=float)
+
+
 def as_point(value: Any, n: int, role: str) -> Array:
+    """A flat copy. A point may have any shape with n entries, which are read row by row."""
     try:
-        point = np.array(value, dtype=float)
+        point = np.array(value, dtype=float) if type(value) is np.ndarray else as_array(value)
     except (TypeError, ValueError):
         raise BadResult(f"{role} is a {type(value).__name__}, not an array of {n} numbers") from None
-    if point.shape != (n,):
-        raise BadResult(f"{role} has shape {point.shape}, not ({n},)")
-    return point
+    if point.size != n or value is None:
+        raise BadResult(f"{role} has shape {point.shape}, but a point has {n} entries")
+    return point if point.ndim == 1 else point.reshape(n)
+
+
+def _shaped_like(given: Any, answer: Array) -> Array:
+    return answer if getattr(given, "ndim", 1) == 1 else answer.reshape(given.shape)
 
 
 class WatchedProblem:
-    def __init__(self, problem: Problem, dtype: Any = float, max_iter: int | None = None) -> None:
-        self._problem = problem
+    def __init__(
+        self, problem: Problem, dtype: Any = float, max_iter: int | None = None, memo: Memo | None = None
+    ) -> None:
+        """``memo`` holds answers from run to run: a run with another cap mostly asks the same again."""
+        self._problem, self._memo = problem, memo
         self.dtype = np.dtype(dtype)
-        self._gradients: deque[tuple[Array, Array]] = deque(maxlen=_RECENT_GRADIENTS)
+        self._gradients: deque[tuple[Array, bytes]] = deque(maxlen=_RECENT_GRADIENTS)
         self.n, self.tol = problem.n, problem.tol
         self.max_iter = problem.max_iter if max_iter is None else max_iter
         self.polytope, self.objective = problem.polytope, problem.objective
         self.curvature, self.smoothness = problem.curvature, problem.smoothness
         self.x0 = problem.x0.copy() if problem.x0.dtype.kind == "i" else problem.x0.astype(dtype)
-        self._searches: deque[tuple[bytes, Array]] = deque(maxlen=_RECENT_SEARCHES)
+        self._searches: deque[tuple[Array, Array, float]] = deque(maxlen=_RECENT_SEARCHES)
         self.records: list[Record] = []
         self.oracle_points: list[Array] = []  # where each gradient that went to the oracle was taken
+        self.oracle_answers: list[tuple[Array, Array]] = []
         self.oracle_calls = 0
-        self._inputs = {"x0": self.x0} | {
+        self._originals: dict[str, tuple[Array, bytes]] = {}
+
+    def guard_inputs(self) -> None:
+        """Notes the arrays that the solver could write to."""
+        inputs = {"x0": self.x0} | {
             f"{part}.{name}": value
             for part in ("polytope", "objective")
-            for name, value in vars(getattr(problem, part)).items()
+            for name, value in vars(getattr(self, part)).items()
             if isinstance(value, np.ndarray) and value.dtype.kind in "fi" and value.flags.writeable
         }
-        self._originals = {name: value.tobytes() for name, value in self._inputs.items()}
+        self._originals = {name: (value, value.tobytes()) for name, value in inputs.items()}
 
     def f(self, x: Array) -> float:
-        return self._problem.f(as_point(x, self.n, "the argument of f"))
+        point = as_point(x, self.n, "the argument of f")
+        return self._answer(("f", point.tobytes()), self._problem.f, point)
 
     def grad(self, x: Array) -> Array:
         point = as_point(x, self.n, "the argument of grad")
-        gradient = self._problem.grad(point).astype(self.dtype)
-        self._gradients.append((point, gradient.astype(float)))
-        return gradient
+        gradient = self._answer(point.tobytes(), self.objective.grad, point).astype(self.dtype)
+        self._gradients.append((point, gradient.astype(float, copy=False).tobytes()))
+        return _shaped_like(x, gradient)
 
     def lmo(self, g: Array) -> Array:
         costs = as_point(g, self.n, "the argument of lmo")
         self.oracle_calls += 1
         wanted = costs.tobytes()
         for point, gradient in reversed(self._gradients):
-            if gradient.tobytes() == wanted:
+            if gradient == wanted:
                 self.oracle_points.append(point)
                 break
-        return self._problem.lmo(costs).astype(self.dtype)
+        vertex = self._answer(("lmo", wanted), self.polytope.lmo, costs)
+        if self._memo is not None and self.oracle_calls <= _FIRST_ANSWERS:
+            self.oracle_answers.append((costs, vertex))
+        return _shaped_like(g, vertex.astype(self.dtype))
 
     def face_lmo(self, x: Array, g: Array) -> Array:
         point, costs = as_point(x, self.n, "the point"), as_point(g, self.n, "the gradient")
-        return self.polytope.face_lmo(point, costs, self._zero_slack()).astype(self.dtype)
+        return _shaped_like(g, self.polytope.face_lmo(point, costs, self._zero_slack()).astype(self.dtype))
 
     def max_step(self, x: Array, d: Array) -> float:
         point, direction = as_point(x, self.n, "the point"), as_point(d, self.n, "the direction")
@@ -86,25 +114,48 @@ class WatchedProblem:
 
     def line_search(self, x: Array, d: Array, max_step: float = 1.0) -> float:
         point, direction = as_point(x, self.n, "the point"), as_point(d, self.n, "the direction")
-        step = self._problem.line_search(point, direction, max_step)
-        self._searches.append((point.tobytes(), point + step * direction))
+        question = point.tobytes(), direction.tobytes(), float(max_step)
+        step = float(self._answer(question, self.objective.line_search, point, direction, question[2]))
+        self._searches.append((point, direction, step))
         return step
 
     def record(self, x: Array, vertices: Any = None, weights: Any = None, gap: float | None = None) -> None:
         decomposition = None
         if vertices is not None and weights is not None:
-            decomposition = Decomposition(
-                np.array(list(vertices), dtype=float), np.array(list(weights), dtype=float)
-            )
+            atoms = np.array(vertices if type(vertices) is np.ndarray else [*map(as_array, vertices)], float)
+            if atoms.ndim > 2 and atoms[0].size == self.n:
+                atoms = atoms.reshape(-1, self.n)
+            decomposition = Decomposition(atoms, np.array(list(weights), dtype=float))
         point = as_point(x, self.n, "a recorded point")
         self.records.append(Record(point, decomposition, None if gap is None else float(gap)))
 
-    def searches_along(self, trace: Trace) -> dict[int, Array]:
-        ends = dict(self._searches)
-        return {t: ends[x.tobytes()] for t, x in enumerate(trace.iterates) if x.tobytes() in ends}
+    def _answer(self, question: Any, compute: Callable[..., Any], *arguments: Any) -> Any:
+        memo = self._memo
+        if memo is None:
+            return compute(*arguments)
+        if (answer := memo.get(question)) is None:
+            answer = compute(*arguments)
+            if len(memo) * self.n < _MOST_REMEMBERED:
+                memo[question] = answer
+        return answer
+
+    def exact_searches(self, trace: Trace) -> frozenset[int]:
+        """The steps that went where ``line_search`` sent them."""
+        searches = {x.tobytes(): (d, step) for x, d, step in self._searches}
+        found = [
+            (t, *search) for t, x in enumerate(trace.iterates[:-1]) if (search := searches.get(x.tobytes()))
+        ]
+        if not found:
+            return frozenset()
+        times, directions, steps = map(np.array, zip(*found, strict=True))
+        misses = np.abs(trace.iterates[times] + steps[:, None] * directions - trace.iterates[times + 1])
+        rounding = ULPS * np.finfo(self.dtype).eps * self.polytope.reach
+        return frozenset(times[(misses <= rounding).all(axis=1)].tolist())
 
     def overwritten(self) -> tuple[str, ...]:
-        return tuple(name for name, value in self._inputs.items() if value.tobytes() != self._originals[name])
+        return tuple(
+            name for name, (value, original) in self._originals.items() if value.tobytes() != original
+        )
 
     def _zero_slack(self) -> float | None:
         """The polytope's own idea of rounding size is that of float64."""

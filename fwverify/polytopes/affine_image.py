@@ -63,6 +63,12 @@ class AffineImage(Polytope):
         inside = self._source.violation(source)
         return max(np.abs(matrix @ source + offset - x).max(), inside and inside / self._shrink)
 
+    def excludes(self, points: Array, errors: Array) -> Array:
+        matrix, offset = self._map.floats
+        sources, spread = (points - offset) @ self._inverse.T, errors @ np.abs(self._inverse).T
+        off = np.abs(sources @ matrix.T + offset - points) > errors + spread @ np.abs(matrix).T
+        return off.any(axis=1) | self._source.excludes(sources, spread)
+
     def minimal_face(self, x: Array, tol: float | None = None) -> Face:
         x = self.vector(x)
         return self._source.minimal_face(self._pull(x - self._map.like(x)[1]), self._tol(x, tol))

@@ -19,6 +19,7 @@ from fwverify.polytopes.probing import nearest_combination, probe_vertices
 MOST_COORDINATES = 10**7  # of a family whose size follows from less data
 MOST_DENSE_COORDINATES = 10_000  # of one that holds a dense n x n matrix
 ZERO_SLACK = 2.0**-43  # of the largest coordinate: a few hundred roundings
+_DESCRIBED_UP_TO = 32  # coordinates
 _PARALLEL = 2.0**-40  # unit rows this close differ by the rounding of their data
 OUTSIDE = "no vertex lies on the face of this point: is it in the polytope?"
 
@@ -78,6 +79,23 @@ class Polytope(ABC):
         A, b, D, e = self._rows(x)
         return max(np.abs(A @ x - b).max(initial=0), (e - D @ x).max(initial=0))
 
+    def excludes(self, points: Array, errors: Array) -> Array:
+        """For each row, whether it lies outside even if each coordinate is off by its entry of ``errors``."""
+        if self._has_few_rows:
+            A, b, D, e = self._unit_description
+            off = np.abs(points @ A.T - b) > errors @ np.abs(A).T
+            return off.any(axis=1) | (e - points @ D.T > errors @ np.abs(D).T).any(axis=1)
+        lower, upper = self.bounds
+        beyond = (np.maximum(lower - points, points - upper) > errors).any(axis=1)
+        return beyond | (np.array([self.violation(x) for x in points]) > errors.max(axis=1))
+
+    def slacks(self, x: Array) -> Array:
+        """Numbers among which are the slacks of most constraints at x, in units of a coordinate."""
+        slacks = [np.abs(x), x - self.bounds[0], self.bounds[1] - x]
+        if self._has_few_rows:
+            slacks.append(self._unit_description.D @ x - self._unit_description.e)
+        return np.concatenate(slacks)
+
     def minimal_face(self, x: Array, tol: float | None = None) -> Face:
         tight = self._tight(self.vector(x), tol)
         A, _, D, _ = self._unit_description
@@ -102,7 +120,7 @@ class Polytope(ABC):
         array = np.asarray(values)
         if array.shape != (self.n,):
             raise InputError(f"expected {self.n} coordinates, not an array of shape {array.shape}")
-        return like(array, array)
+        return array if array.dtype.char == "d" else like(array, array)
 
     @cached_property
     def vertices(self) -> Array:
@@ -127,6 +145,11 @@ class Polytope(ABC):
             return self.description is not None
         except LimitError:
             return False
+
+    @cached_property
+    def _has_few_rows(self) -> bool:
+        """Whether the constraints are cheap to write out."""
+        return self.n <= _DESCRIBED_UP_TO and self._is_described
 
     A = property(lambda self: self.description.A)
     b = property(lambda self: self.description.b)

@@ -28,6 +28,7 @@ def limit_bases(n: int, rows: int, freedom: int) -> None:
 
 class Inequalities(Polytope):
     kind = "inequalities"
+    _has_few_rows = True
 
     def __init__(self, A: Any = None, b: Any = None, D: Any = None, e: Any = None) -> None:
         given = {}

@@ -44,6 +44,12 @@ class Product(Polytope):
     def violation(self, x: Array) -> Number:
         return max(factor.violation(y) for factor, y in self._split(x))
 
+    def excludes(self, points: Array, errors: Array) -> Array:
+        parts = zip(self.factors, self._blocks, strict=True)
+        return np.any(
+            [factor.excludes(points[:, block], errors[:, block]) for factor, block in parts], axis=0
+        )
+
     def is_vertex(self, x: Array, tol: float | None = None) -> bool:
         return all(factor.is_vertex(y, tol) for factor, y in self._split(x))
 

@@ -1,61 +1,109 @@
-"""The one model of rounding. Every tolerance of every check comes from here, or from a file's digits."""
+"""The one model of error. Every tolerance of every check comes from here.
+
+A bound is computed from the terms at an iterate, coordinate by coordinate. A file's digits enter as the
+``resolution`` of each entry, which is 0 for a live run.
+"""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from fwverify.numbers import Array
 from fwverify.problems.problem import Problem
 
 # Units in the last place that a short chain of operations may lose, with room to spare.
 ULPS = 16
+# Those that each update adds to a solver's running sums. They have either sign, so they add in squares.
+_ULPS_A_STEP = 4
+# A worst-case bound is at least this many times the error that plain arithmetic really makes.
+_PESSIMISM = 64
 # A search by values finds a step to 1e-8 at best; SciPy's bounded search stops at 1e-5 by default.
 SEARCH_ACCURACY = 1e-5
 # The weakest sufficient decrease in common use: Armijo's, f falls by this share of step * slope.
 ARMIJO_SHARE = 1e-4
 
 
-@dataclass(frozen=True)
 class Rounding:
-    """Absolute error bounds for one problem, in one dtype."""
+    """Absolute error bounds along consecutive iterates, a row or an entry for each."""
 
-    unit: float  # relative error of a short computation
-    pruning: float  # a weight or relative slack this small may be taken for zero
-    search: float  # the error of a line search, as a share of max(1, largest step)
-    of_point: float  # of a coordinate, after one update
-    of_gradient: float  # of an entry of the gradient
-    of_value: float
-    of_gap: float
-    diameter: float
-    smoothness: float
+    def __init__(self, problem: Problem, points: Array, dtype: Any = float, resolution: Any = 0.0) -> None:
+        self._problem, self._points = problem, points
+        self.eps = float(np.finfo(dtype).eps)
+        self.unit = ULPS * self.eps  # the relative error of a short computation
+        self.pruning = 4 * self.eps ** (2 / 3)  # a weight or relative slack this small may be taken for zero
+        self.search = max(SEARCH_ACCURACY, 8 * self.eps**0.5)  # as a share of max(1, largest step)
+        self.resolution = np.broadcast_to(resolution, points.shape)
+        self._is_printed = bool(np.any(resolution))
 
-    @classmethod
-    def of(cls, problem: Problem, dtype: Any = float) -> Rounding:
-        eps = float(np.finfo(dtype).eps)
-        unit, root_n = ULPS * eps, problem.n**0.5
-        reach, diameter = problem.polytope.reach, float(problem.polytope.diameter)
-        value_terms, gradient_terms = problem.objective.term_sizes(reach)
-        of_point = unit * float(reach.max())
-        of_gradient = unit * gradient_terms + problem.smoothness * root_n * of_point
-        of_slope = root_n * gradient_terms * of_point
-        return cls(
-            unit=unit,
-            pruning=4 * eps ** (2 / 3),
-            search=max(SEARCH_ACCURACY, 8 * eps**0.5),
-            of_point=of_point,
-            of_gradient=of_gradient,
-            of_value=unit * value_terms + of_slope,
-            of_gap=root_n * diameter * of_gradient + of_slope,
-            diameter=diameter,
-            smoothness=problem.smoothness,
+    @cached_property
+    def widths(self) -> Array:
+        """Of the polytope. A fixed coordinate has no scale of its own, and takes the largest."""
+        polytope = self._problem.polytope
+        widths = polytope.bounds[1] - polytope.bounds[0]
+        moves = widths > polytope.zero_slack(widths, None)
+        return np.where(moves, widths, widths.max() if moves.any() else polytope.reach.max() or 1.0)
+
+    @cached_property
+    def of_update(self) -> Array:
+        """Of x after one update, which may be made in other coordinates or from the weights."""
+        return self.unit * np.maximum(self._problem.polytope.reach, self.widths / 2)
+
+    @cached_property
+    def of_vertex(self) -> Array:
+        """Of an oracle's answer, which may come from a linear program."""
+        return (
+            self.pruning * self.widths
+            + ULPS * float(np.finfo(float).eps) * self._problem.polytope.reach.max()
         )
 
-    def of_position(self, drift: float) -> float:
-        """How far an iterate may lie from where its weights put it, after ``drift`` has built up."""
-        return drift + self.of_point + self.pruning * self.diameter
+    @cached_property
+    def drift(self) -> Array:
+        """How far x may have come from the sums that a solver keeps beside it: weights, a residual."""
+        drift = np.square(self._points)
+        np.sqrt(np.cumsum(drift, axis=0, out=drift), out=drift)
+        drift *= _ULPS_A_STEP * self.eps
+        drift += self.unit * np.abs(self._points)
+        return drift
 
-    def of_search(self, slope: float) -> float:
+    @cached_property
+    def of_gradients(self) -> Array:
+        objective = self._problem.objective
+        errors = objective.gradient_terms(self.drift / self.unit)
+        errors *= self.unit
+        if self._is_printed:
+            lengths = np.linalg.norm(self.resolution, axis=1, keepdims=True)
+            shifts = objective.gradient_shift(np.abs(self._points), self.resolution)
+            errors += np.minimum(shifts, self._problem.smoothness * lengths)
+        return errors
+
+    @cached_property
+    def of_values(self) -> Array:
+        """Of computing f, at a point that is known exactly."""
+        return self.unit * self._problem.objective.value_terms(np.abs(self._points))
+
+    @cached_property
+    def printed_share(self) -> Array:
+        """How much of each iterate's error comes from its digits, and so is no worst case but a fact."""
+        coarsest = self.resolution.max(axis=1)
+        return coarsest / (coarsest + self.of_update.max())
+
+    @cached_property
+    def likely_share(self) -> Array:
+        """The share of a bound that a solver without habits comes near."""
+        return np.maximum(self.printed_share, 1 / _PESSIMISM)
+
+    def of_search(self, slope: Any) -> Any:
         """How much of the decrease a line search may miss, where f falls by ``slope`` over the segment."""
-        return self.search * abs(slope) + self.smoothness * (self.search * self.diameter) ** 2
+        return self.search * np.abs(slope) + self._problem.curvature * self.search**2
+
+
+def largest_gap_error(problem: Problem, dtype: Any = float) -> float:
+    """A bound for the whole polytope, to choose a tol before there is a run."""
+    unit, root_n = ULPS * float(np.finfo(dtype).eps), problem.n**0.5
+    reach = problem.polytope.reach
+    of_point, terms = unit * float(reach.max()), problem.objective.term_sizes(reach)[1]
+    of_gradient = unit * terms + problem.smoothness * root_n * of_point
+    return root_n * (float(problem.polytope.diameter) * of_gradient + terms * of_point)

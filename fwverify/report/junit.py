@@ -22,9 +22,10 @@ def to_junit(report: Report) -> str:
         elif check.status != "passed":
             reason = check.reason or f"expected failure: {check.expected}"
             ElementTree.SubElement(case, "skipped", message=printable(reason))
-    if report.interrupted:
+    if report.interrupted or report.verdict == "inconclusive":
         case = ElementTree.SubElement(suite, "testcase", classname=name, name="search")
-        ElementTree.SubElement(case, "error", message=f"interrupted after {report.problems} problems")
+        reason = f"interrupted after {report.problems} problems" if report.interrupted else report.reason
+        ElementTree.SubElement(case, "error", message=reason)
     for total, path in {
         "tests": "*",
         "errors": "*/error",

@@ -11,7 +11,7 @@ from fwverify.words import LONGEST_POINT, number, point
 
 
 def describe(problem: Problem) -> str:
-    start = point(problem.x0) + (" as integers" if problem.x0.dtype.kind == "i" else "")
+    start = point(problem.x0, dust=True) + (" as integers" if problem.x0.dtype.kind == "i" else "")
     parts = (_polytope(problem.polytope), f"f = {_objective(problem.objective)}")
     return f"{', '.join(parts)}, from {start}, max_iter {problem.max_iter}"
 

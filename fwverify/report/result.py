@@ -75,10 +75,24 @@ class Outcome:
     behaves_as: str | None = None
     interrupted: bool = False
     resumed: int = 0  # of the problems, those that a campaign file held already
+    basis: str = ""  # what a pass rests on
+    doubt: str = ""  # why too little could be judged for a pass, and what would help
+
+    @property
+    def verdict(self) -> str:
+        """pass, fail or inconclusive."""
+        if not all(check.ok for check in self.checks):
+            return "fail"
+        return "inconclusive" if self.reason else "pass"
+
+    @property
+    def reason(self) -> str:
+        """Why the verdict is no pass, even if nothing failed."""
+        return "the search was interrupted: run it to its end" if self.interrupted else self.doubt
 
     @property
     def ok(self) -> bool:
-        return all(check.ok for check in self.checks)
+        return self.verdict == "pass"
 
     @property
     def failures(self) -> list[CheckResult]:
@@ -90,7 +104,8 @@ class Outcome:
     def to_json(self) -> dict[str, Any]:
         return {
             "format": 1,
-            "verdict": "pass" if self.ok else "fail",
-            **{key: value for key, value in vars(self).items() if key != "checks"},
+            "verdict": self.verdict,
+            "reason": self.reason if self.verdict == "inconclusive" else "",
+            **{key: value for key, value in vars(self).items() if key not in ("checks", "doubt")},
             "checks": [check.to_json() for check in self.checks],
         }

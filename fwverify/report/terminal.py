@@ -30,14 +30,18 @@ def render(report: Outcome) -> Text:
         text.append("\n").append(render_failure(check))
     if report.behaves_as:
         text.append(f"\nThe solver behaves as {report.behaves_as}.\n", "bold")
-    failed = sum(not check.ok for check in report.checks)
-    verdict = f"FAIL: {count(failed, 'check')} failed" if failed else "PASS"
-    if report.interrupted:
-        verdict = f"INTERRUPTED: {count(failed, 'check')} failed so far"
-    seed = "" if report.seed is None else f", seed {report.seed}"
-    seed += f"; {report.resumed:,} of them were run before, as the campaign file says" * bool(report.resumed)
-    text.append(f"\n{verdict} on {count(report.problems, 'problem')}{seed}", "bold red" if failed else "bold")
-    return text
+    return text.append("\n" + _last_line(report), "bold red" if report.verdict == "fail" else "bold")
+
+
+def _last_line(report: Outcome) -> str:
+    scope = count(report.problems, "problem") + ("" if report.seed is None else f", seed {report.seed}")
+    scope += f"; {report.resumed:,} of them were run before, as the campaign file says" * bool(report.resumed)
+    if report.verdict == "fail":
+        failed = f"{count(sum(not check.ok for check in report.checks), 'check')} failed"
+        return (
+            f"INTERRUPTED: {failed} so far on {scope}" if report.interrupted else f"FAIL: {failed} on {scope}"
+        )
+    return f"{report.verdict.upper()} on {scope}: {report.reason or report.basis}"
 
 
 def render_failure(check: CheckResult) -> Text:

@@ -115,3 +115,16 @@ FAMILIES: dict[str, Callable[[int, int, Rng], p.Polytope]] = {
 @lru_cache(maxsize=1024)
 def polytope_of(kind: str, size: int, shape: int) -> p.Polytope:
     return FAMILIES[kind](size, shape, np.random.default_rng([size, shape]))
+
+
+@lru_cache(maxsize=1024)
+def scaled_by(polytope: p.Polytope, factor: float) -> p.Polytope:
+    """The polytope with rounded data, if its family has a size to set."""
+    match polytope:
+        case p.Simplex() | p.SubSimplex() | p.L1Ball():
+            return type(polytope)(polytope.n, factor * polytope.radius)
+        case p.KSparse():
+            return p.KSparse(polytope.n, polytope.k, factor * polytope.radius)
+        case p.Box():
+            return p.Box(factor * polytope.lower, factor * polytope.upper)
+    return polytope

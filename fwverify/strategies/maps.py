@@ -38,23 +38,19 @@ def random_map(kind: str, n: int, rng: Rng) -> AffineMap:
 
 def case_of(recipe: Recipe, solver: Solver) -> Case:
     problem = build(recipe, solver)
-    if recipe.image == "none":
+    if recipe.image == "none" or recipe.dust:  # a map would round dusty data, and so change the problem
         return Case(problem)
     return Case(problem, image_for(solver, problem, recipe.image, np.random.default_rng(recipe.variation)))
 
 
 def image_for(solver: Solver, problem: Problem, kind: str, rng: Rng) -> tuple[AffineMap, Problem] | None:
     """A map that the solver must respect, and the problem's image under it."""
-    kind = "similarity" if solver.step == "short-euclidean" else kind
-    if (
-        solver.polytopes is None
-        and solver.variant != "in-face-pairwise"
-        and solver.start in ("any", "vertex")
-    ):
+    kind = "similarity" if solver.follows == "similarities" else kind
+    if solver.polytopes is None and not solver.traits.simplex_like and solver.start in ("any", "vertex"):
         mapping = random_map(kind, problem.n, rng)
         image = mapping.image(problem)
     else:
-        found = _within_family(problem.polytope, kind, solver.variant != "in-face-pairwise", rng)
+        found = _within_family(problem.polytope, kind, not solver.traits.simplex_like, rng)
         if found is None:
             return None
         mapping, image = found[0], found[0].image(problem, found[1])

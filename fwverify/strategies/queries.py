@@ -1,4 +1,4 @@
-"""Questions for an oracle. The numbers are dyadic, so that ties and zero slacks are exact."""
+"""Questions for an oracle. Most numbers are dyadic, so that ties are exact; some carry rounding dust."""
 
 from __future__ import annotations
 
@@ -23,6 +23,14 @@ class Query:
     corners: Sequence[int] = range(8)  # seeds of the vertices that combine to the point
     share: float = 0.5  # the weight of the first of them
     move: str = "toward"
+    dust: int = 0  # unless 0, seeds the last place of each coordinate
+
+    def dusted(self, values: Array, reach: Array) -> Array:
+        """As a solver's arithmetic leaves them: 0.1 + 0.2 - 0.3 where a 0 is meant."""
+        if not self.dust:
+            return values
+        signs = np.random.default_rng(self.dust).choice([1, 1, -1, 0], len(values))
+        return np.where(values == 0, signs * reach * 2.0**-54, np.nextafter(values, values + signs * reach))
 
     def point(self, polytope: Polytope) -> tuple[Array, Array]:
         """A point, and vertices of its minimal face."""
@@ -40,16 +48,21 @@ class Query:
 
 
 def queries(n: int, with_point: bool) -> st.SearchStrategy[Query]:
-    mixed, scales = _whole_vectors(n, -8, 8), st.sampled_from([1, 1, 1, 2.0**-4, 2.0**-20, 2.0**20])
+    mixed, scales = (
+        _whole_vectors(n, -8, 8),
+        st.sampled_from([1, 1, 1, 2.0**-4, 2.0**-20, 2.0**20, 0.1, 1 / 3]),
+    )
     whole = mixed | _whole_vectors(n, -1, 1) | _whole_vectors(n, 1, 8) | _whole_vectors(n, -8, -1)
     costs = st.builds(
         lambda g, nudge, scale: scale * (g + _NEAR_TIE * nudge), whole, st.just(0) | mixed, scales
     )
     if not with_point:
         return st.builds(Query, costs)
-    shares = st.sampled_from([0.5, 0.25, 0.875, 2.0**-6, 2.0**-20])
+    shares = st.sampled_from([0.5, 0.25, 0.875, 2.0**-6, 2.0**-20, 0.1, 1 / 3])
     moves = st.sampled_from(["toward", "away", "pairwise", "outward"])
-    return st.builds(Query, costs, st.lists(_seeds, min_size=1, max_size=6), shares, moves)
+    return st.builds(
+        Query, costs, st.lists(_seeds, min_size=1, max_size=6), shares, moves, st.just(0) | _seeds
+    )
 
 
 def _whole_vectors(n: int, low: int, high: int) -> st.SearchStrategy[Array]:

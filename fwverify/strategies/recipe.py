@@ -15,7 +15,9 @@ from fwverify.strategies.families import FAMILIES, SHAPES, SIZES, polytope_of
 OBJECTIVES = ("quadratic", "least-squares", "power-distance", "logistic")
 # Many more vertices than dimensions, so that a point has many supports.
 _CROWDED = ("box", "hull", "k-sparse", "inequalities", "hypersimplex", "transport")
-WOLFE_STEPS = 400  # by then the bound of Theorem 3.6 is below vanilla's 1/(16t) on Wolfe's triangle
+# Dyadic data is readable but too clean: real faults live in the rounding dust.
+DUST = ("none", "last place", "tenths", "thirds")  # the second moves the start off its vertex or face
+LONG_RUN = 400  # by then the bound of Theorem 3.6 is below vanilla's 1/(16t) on Wolfe's triangle
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,7 @@ class Recipe:
     image: str
     variation: int  # seeds the numbers that these choices leave open
     loose: int = 0  # unless 0, tol is about 2^-loose of the gap at x0, so that the run reaches it
+    dust: int = 0  # an index of DUST
 
 
 # An option that is repeated is drawn more often.
@@ -56,10 +59,23 @@ _OPTIONS: dict[str, Sequence[Any]] = {
     "integers": (False, False, True),
     "tight": (False, True),
     "loose": (0, 0, 0, 0, 0, 0, 4, 8),
+    "dust": (0, 0, 0, 0, 0, 0, 1, 2, 3),
     "image": ("none", "none", "none", "similarity", "invertible", "embedding"),
 }
+# The optimum, the pull, the start and the size. A start that is wrong in one block shows a block that never
+# moves, and an optimum between many vertices shows steps that die out.
+_EASY = (
+    ("vertex", "far", "last-block", 2),
+    ("interior", "zero", "worst", 6),
+    ("vertex", "far", "worst", 2),
+    ("vertex", "far", "first-block", 3),
+    ("face", "strict", "worst", 3),
+    ("interior", "zero", "worst", 2),
+    ("vertex", "far", "vertex", 3),
+)
 
 
+@lru_cache(maxsize=256)
 def options_for(solver: Solver) -> dict[str, Sequence[Any]]:
     """The choices that stay within a solver's declared limits."""
     limits = (("polytopes", solver.polytopes, tuple(FAMILIES)), ("objectives", solver.objectives, OBJECTIVES))
@@ -79,7 +95,9 @@ def options_for(solver: Solver) -> dict[str, Sequence[Any]]:
 
 def is_drawable(recipe: Recipe, solver: Solver) -> bool:
     """Whether each choice is a known one. Shrinking and the long run set caps and grids of their own."""
-    options = options_for(solver) | {"max_iter": range(WOLFE_STEPS + 1), "grid": (2, *_OPTIONS["grid"])}
+    options = options_for(solver) | {"max_iter": range(LONG_RUN + 1), "grid": (2, *_OPTIONS["grid"])}
+    options["start"] = (*_OPTIONS["start"], *(start for _, _, start, _ in _EASY))
+    options["matrix"] = (*_OPTIONS["matrix"], "decoy")
     return recipe.variation >= 0 and all(getattr(recipe, name) in known for name, known in options.items())
 
 
@@ -111,6 +129,16 @@ def demanding(solver: Solver, variation: int) -> Recipe:
     )
 
 
+def with_decoy(solver: Solver, variation: int) -> Recipe:
+    """A run that drops its newest vertex, which chance seldom brings about."""
+    recipe, options = evenly_drawn(solver, variation), options_for(solver)
+    family = "simplex" if "simplex" in options["family"] and variation % 8 else recipe.family
+    plain = replace(
+        recipe, family=family, size=3, objective=options["objective"][0], power=2, loose=0, dust=0
+    )
+    return replace(plain, matrix="decoy", max_iter=20, image="none")
+
+
 def wolfes_problem(recipe: Recipe, solver: Solver) -> Recipe:
     """A long run toward the middle of an edge, on the plainest problem that the solver takes."""
     options = options_for(solver)
@@ -119,14 +147,26 @@ def wolfes_problem(recipe: Recipe, solver: Solver) -> Recipe:
         recipe, family=family, objective=options["objective"][0], size=2, shape=0, matrix="identity", loose=0
     )
     return replace(
-        plain, pull="zero", optimum="edge", grid=2, start="worst", max_iter=WOLFE_STEPS, image="none"
+        plain, pull="zero", optimum="edge", grid=2, start="worst", max_iter=LONG_RUN, image="none", dust=0
     )
+
+
+def easy_problem(solver: Solver, number: int, variation: int) -> Recipe:
+    """A long run on a small, round problem of unit scale, which any method that converges will solve."""
+    options = options_for(solver)
+    plain = Recipe(**{name: choices[0] for name, choices in options.items()}, variation=variation)
+    optimum, pull, start, size = _EASY[number % len(_EASY)]
+    # No vertex of a simplex can make up for another.
+    needs_all = size == max(SIZES) and "simplex" in options["family"]
+    family = "simplex" if needs_all else evenly_drawn(solver, variation).family
+    chosen = replace(plain, family=family, size=size, optimum=optimum, pull=pull, start=start)
+    return replace(chosen, power=2, grid=4, max_iter=LONG_RUN)
 
 
 @lru_cache(maxsize=256)
 def shapes_for(solver: Solver, family: str) -> list[tuple[int, int]]:
     """The (size, shape) pairs of a family that the solver takes."""
     pairs = [(size, shape) for size in SIZES for shape in SHAPES]
-    if solver.variant != "in-face-pairwise" and solver.start in ("any", "vertex"):
+    if not solver.traits.simplex_like and solver.start in ("any", "vertex"):
         return pairs
     return [pair for pair in pairs if solver.rejects_polytope(polytope_of(family, *pair)) is None]

@@ -137,7 +137,7 @@ def test_one_pytest_test_for_each_check(pytester):
         def broken(problem):
             raise ValueError
 
-        @fwverify.solver("other", "other", expected_failures={"finite": "mended since"})
+        @fwverify.solver("other", "other", expected_failures={"finite": "mended since", "converges": "known"})
         def idle(problem):
             return problem.x0
 
@@ -147,4 +147,4 @@ def test_one_pytest_test_for_each_check(pytester):
         """
     )
     outcomes = pytester.runpytest_subprocess().parseoutcomes()
-    assert (outcomes["xfailed"], outcomes["failed"], outcomes["passed"]) == (1, 1, 3)
+    assert (outcomes["xfailed"], outcomes["failed"], outcomes["passed"]) == (2, 1, 3)

@@ -3,7 +3,7 @@
 They share no code with the reference solvers or the checks.
 """
 
-from tests.catalogue import faulty, independent, right
+from tests.catalogue import faulty, independent, right, unnamed
 
-FAULTY = faulty.FAULTY | independent.FAULTY
-RIGHT = right.RIGHT | independent.RIGHT
+FAULTY = faulty.FAULTY | independent.FAULTY | unnamed.FAULTY
+RIGHT = right.RIGHT | independent.RIGHT | unnamed.RIGHT

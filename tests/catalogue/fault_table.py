@@ -4,12 +4,13 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import fwverify
-from tests.catalogue import faulty, independent
+from tests.catalogue import faulty, independent, unnamed
 
 SEEDS = range(10)
 CATALOGUES = {
     "Known kinds of fault, and subtle ones": faulty.FAULTY,
     "Faults written without sight of the checks": independent.FAULTY,
+    "Faults in methods without a name, written likewise": unnamed.FAULTY,
 }
 HEAD = f"""# Which check catches which fault
 

@@ -233,9 +233,9 @@ class TopKOffByOne:
         )
 
 
-@faulty("vanilla", "open-loop", polytopes=["box"])
+@faulty("pairwise", "open-loop", polytopes=["box"])
 class OracleReturnsNoVertex:
-    """The oracle returns the midpoint where an entry of g is 0"""
+    """The oracle returns the midpoint where an entry of g is 0, and the active set keeps it"""
 
     def oracle(self, g):
         box = self.p.polytope

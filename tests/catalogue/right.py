@@ -249,3 +249,31 @@ class ReturnsThePointOfLeastGap:
 @right("vanilla", channel="calls")
 class RandomTiesAndOtherPoints(RandomTies, AsksTheOracleAboutOtherPoints):
     pass
+
+
+@right("vanilla", "open-loop", polytopes=["box"])
+@right("vanilla", channel="calls", polytopes=["box"])
+class AnswersATieWithTheMidpoint:
+    def oracle(self, g):
+        super().oracle(g)
+        box = self.p.polytope
+        return (box.lower + box.upper) / 2 - np.sign(g) * (box.upper - box.lower) / 2
+
+
+@right("vanilla", "short")
+@right("vanilla", "adaptive")
+class AveragesTiedVertices:
+    def oracle(self, g):
+        scores = self.p.polytope.vertices @ g
+        return self.p.polytope.vertices[scores == scores.min()].mean(axis=0)
+
+
+@right("away", "short")
+@right("away", "open-loop", "calls")
+@right("away", channel="weights")
+class SpendsAStepOnEachResidue:
+    """A drop that is left to arithmetic leaves a weight of 1e-17, which a later step removes."""
+
+    def take_away(self, i, step):
+        self.weights = [(1 + step) * w for w in self.weights]
+        self.weights[i] -= step

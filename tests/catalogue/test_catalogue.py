@@ -6,14 +6,14 @@ from tests.catalogue import FAULTY, RIGHT
 
 @pytest.mark.parametrize("name", FAULTY)
 def test_the_fault_is_caught(name):
-    assert not fwverify.check_solver(FAULTY[name], shrink=False, fail_fast=True).ok
+    assert fwverify.check_solver(FAULTY[name], shrink=False, fail_fast=True).verdict == "fail"
 
 
 @pytest.mark.parametrize("name", RIGHT)
 def test_the_right_solver_passes(name):
     report = fwverify.check_solver(RIGHT[name], examples=40, shrink=False)
     assert report.ok, str(report)
-    assert report["feasible" if RIGHT[name].variant == "other" else "allowed-step"].status == "passed"
+    assert report["converges" if RIGHT[name].variant == "other" else "allowed-step"].status == "passed"
 
 
 def test_a_search_by_values_may_stall_on_a_residue():

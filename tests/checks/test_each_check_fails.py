@@ -83,6 +83,12 @@ WRONG = {
         "line-search",
         lambda problem: SimpleNamespace(x=vanilla()(problem), gap=0.0),
     ),
+    "reported-value": (
+        "vanilla",
+        "line-search",
+        lambda problem: SimpleNamespace(x=vanilla()(problem), fun=problem.f(problem.x0)),
+    ),
+    "converges": ("other", "other", lambda problem: problem.x0),
     "monotone": ("vanilla", "short", plugin.vanilla("open-loop").function),
     "progress": ("vanilla", "line-search", timid),
     "support-size": ("away", "line-search", misreported(plugin.away(), spread_over_all_vertices)),

@@ -75,14 +75,18 @@ def test_six_digits_show_a_line_search_that_is_two_percent_short(polytope, facto
     assert report["allowed-step"].status == status and report.ok == (factor == 1)
 
 
-def test_a_trace_in_which_no_step_can_be_judged_does_not_pass(tmp_path, capsys):
-    document = problem_to_spec(PROBLEM)
+@pytest.mark.parametrize(("polytope", "code"), [(PROBLEM.polytope, 0), (fwverify.Box([0] * 5, [0.3] * 5), 2)])
+def test_a_trace_that_starts_late_is_judged_only_if_its_weights_are_unique(tmp_path, capsys, polytope, code):
+    problem = fwverify.Problem(polytope, PROBLEM.objective, polytope.lmo(np.ones(5)))
+    document = problem_to_spec(problem)
     del document["x0"]
     (tmp_path / "p.json").write_text(json.dumps(document))
-    np.savetxt(tmp_path / "t.csv", run("away")[1:])
+    iterates = minimize(problem.objective, polytope, "away", "short", problem.x0, 25, trace=True).iterates
+    np.savetxt(tmp_path / "t.csv", iterates[2:])
     files = str(tmp_path / "p.json"), str(tmp_path / "t.csv")
-    assert main(["check-trace", *files, "--variant", "away", "--step", "short"]) == 2
-    assert "starts from a vertex" in capsys.readouterr().err
+    assert main(["check-trace", *files, "--variant", "away", "--step", "short"]) == code
+    output = capsys.readouterr()
+    assert "starts from a vertex" in output.err if code else "23 of 23 steps judged" in output.out
 
 
 def lines(points, separator=",", first=""):

@@ -1,0 +1,17 @@
+"""The paper's short step: slope / curvature."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from fwverify.judge.position import Position
+from fwverify.judge.rules.base import Rule
+from fwverify.judge.step import Move, Size
+
+
+class Short(Rule):
+    guaranteed = promises_progress = True
+
+    def sizes(self, at: Position, move: Move, pace: Any, residues: int) -> list[Size]:
+        curvature, error = self.run.problem.curvature, move.slope_error + at.rounding.unit * abs(move.slope)
+        return [self.near(at, move, move.slope / curvature, error / curvature)]

@@ -1,0 +1,160 @@
+"""Recovering the ends of a step that went to or from a tie, with the oracle alone.
+
+The oracle's value is the same whichever way a tie breaks. So tilting the costs toward the part of the step
+that is not yet explained brings up the tied vertices that matter, or proves that there are none.
+"""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from fwverify.errors import LimitError
+from fwverify.judge.position import Position
+from fwverify.judge.step import Move
+from fwverify.numbers import Array
+
+_MOST_VERTICES = 24  # that are gathered for one step
+_FEW_VERTICES = 4  # past these, the target is computed from the oracle's value
+_MOST_TILTS = 60  # each is at most half the one before
+_NEAR_TIE = 4  # a vertex within this many errors of a tie may hide one that does tie
+_WELL_RECOVERED = 1e-3  # the relative error of a step that comes from the oracle's value
+
+
+class Choice(NamedTuple):
+    """The vertices that minimise <costs, v>, of which ``first`` is one."""
+
+    costs: Array
+    first: Array
+    oracle: Callable[[Array], Array]
+    may_tie: bool = True
+
+    @classmethod
+    def of_frank_wolfe(cls, at: Position) -> Choice:
+        run = at.run
+        return cls(at.g, run.lowest[at.t], run.problem.polytope.lmo, run.may_tie[at.t] or at.amplified > 1)
+
+    @classmethod
+    def in_face(cls, at: Position, costs: Array, zero_slack: float) -> Choice:
+        def oracle(g: Array) -> Array:
+            return at.run.problem.polytope.face_lmo(at.x, g, zero_slack)
+
+        return cls(costs, oracle(costs), oracle)
+
+    def farthest(self, at: Position, toward: Array) -> Array:
+        """A tied vertex that lies farther along ``toward`` than the first, if there is one."""
+        if not self.may_tie:
+            return self.first
+        costs, near = -toward, False
+        for _ in range(_MOST_TILTS):
+            vertex = self.oracle(costs)
+            change = vertex - self.first
+            gain = float(toward @ change)
+            if not gain > float(np.abs(toward) @ at.rounding.of_update):
+                at.in_doubt |= near
+                return self.first
+            excess, error = float(self.costs @ change), at.error_between(vertex, self.first)
+            if excess <= error:
+                return vertex
+            costs, near = self.costs - toward * (excess / gain / 2), excess <= _NEAR_TIE * error
+        at.in_doubt = True
+        return self.first
+
+
+End = Choice | Array | None
+
+
+def recover(at: Position, kind: str, target: End, source: End, mixes: bool = False) -> Move:
+    """The move between these ends that explains the step; if none does, that between the first vertices.
+
+    With ``mixes``, an end may be any point between tied vertices.
+    """
+    ends = [(_first(target), _first(source))]
+    first = at.move(kind, *ends[0])
+    if first.on_line or not any(isinstance(end, Choice) and end.may_tie for end in (target, source)):
+        return first
+    from scipy.optimize import lsq_linear
+
+    scale = 1 / at.tolerance
+    columns, wanted = [first.direction * scale], at.observed * scale
+    if not np.isfinite(wanted @ wanted):
+        return first
+    shares = np.array([max(first.step, 0.0)])
+    while len(ends) <= _MOST_VERTICES:
+        rest = wanted - shares @ columns
+        toward = rest * scale
+        toward /= np.abs(toward).max() or 1.0
+        ends.append((_farthest(at, target, toward), _farthest(at, source, -toward)))
+        move = at.move(kind, *ends[-1])
+        if move.on_line:
+            return move
+        column = move.direction * scale
+        known = any(np.array_equal(column, other) for other in columns)
+        if known or not rest @ column > 1e-9 * np.linalg.norm(rest) * np.linalg.norm(column):
+            # With several columns, least squares may spread the rounding so that it no longer fits.
+            at.in_doubt |= mixes and len(columns) > 1 and rest @ rest <= len(rest)
+            return first
+        columns.append(column)
+        size = np.linalg.norm(columns[0]) or 1.0
+        matrix, length = np.transpose(columns) / size, np.linalg.norm(wanted)
+        shares = lsq_linear(matrix, wanted / length, (0, np.inf), "bvls", 1e-15).x * length / size
+        if mixes and (move := _mixture(at, kind, ends, np.array(columns), shares)).on_line:
+            return move
+        if mixes and source is None and len(ends) == _FEW_VERTICES and (found := _by_value(at, first)):
+            return found
+    at.in_doubt = True
+    return first
+
+
+def _first(end: End) -> Array | None:
+    return end.first if isinstance(end, Choice) else end
+
+
+def _farthest(at: Position, end: End, toward: Array) -> Array | None:
+    return end.farthest(at, toward) if isinstance(end, Choice) else end
+
+
+def _mixture(at: Position, kind: str, ends: list[tuple], columns: Array, shares: Array) -> Move:
+    weights = shares / (shares.sum() or 1.0)
+    target, source = (
+        None if side[0] is None else weights @ np.array(side) for side in zip(*ends, strict=True)
+    )
+    move = at.move(kind, target, source)
+    # Where the directions nearly cancel, the step is known much less well than its end.
+    move.spread += float(np.abs(np.linalg.pinv(columns[shares > 0]).sum(axis=1)).sum())
+    move.on_line &= bool(shares.any())
+    return move
+
+
+def _by_value(at: Position, first: Move) -> Move | None:
+    """Any minimiser has the gap as its slope, which gives the step, and so the target. Is that in the set?
+
+    Returns the move to it if so, ``first`` if surely not, and None where rounding leaves it open.
+    """
+    fall = -float(at.g @ at.observed)
+    if not (fall > 0 and first.slope > 0):
+        return None
+    step = fall / first.slope
+    target = at.x + at.observed / step
+    grain = at.rounding.unit * (np.abs(at.x) + np.abs(at.y)) + at.digits
+
+    def relative_error(errors: Array) -> float:
+        noise = np.abs(at.g) @ errors + at.amplified * at.gradient_error @ np.abs(at.observed)
+        return float(noise) / fall + first.slope_error / first.slope
+
+    def excluded(errors: Array) -> bool:
+        errors = errors / step + 2 * relative_error(errors) * np.abs(target - at.x) + at.rounding.of_update
+        return bool(at.run.problem.polytope.excludes(target[None], errors[None])[0])
+
+    with contextlib.suppress(LimitError):  # the oracle alone may not show whether a point is in the set
+        if relative_error(grain) < _WELL_RECOVERED and not excluded(grain):
+            move = at.move(first.kind, target, None)
+            move.spread += relative_error(grain) * step
+            return move
+        if relative_error(at.tolerance) < 1 / 2 and excluded(at.tolerance):
+            at.in_doubt = False
+            return first
+    return None
