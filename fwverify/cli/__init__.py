@@ -8,6 +8,7 @@ import json
 import sys
 from collections.abc import Sequence
 from importlib import import_module
+from typing import NoReturn
 
 from fwverify import __version__
 from fwverify.errors import FwverifyError
@@ -25,9 +26,22 @@ COMMANDS = {
 }
 
 
+class _UsageError(SystemExit):
+    def __init__(self, message: str) -> None:
+        super().__init__(2)
+        self.message = message
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.print_usage(sys.stderr)
+        print(printable(f"{self.prog}: error: {message}"), file=sys.stderr)
+        raise _UsageError(message)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     argv = list(sys.argv[1:] if argv is None else argv)
-    parser = argparse.ArgumentParser(
+    parser = _Parser(
         prog="fwverify",
         description="Find out whether a Frank-Wolfe solver is the algorithm that it claims to be.",
         epilog="Exit codes: 0 all held, 1 a check failed, 2 inconclusive, or the job could not be done.",
@@ -42,9 +56,9 @@ def main(argv: Sequence[str] | None = None) -> int:
             command.set_defaults(run=module.run)
     try:
         args = parser.parse_args(argv)
-    except SystemExit as stop:
-        if stop.code and "--json" in argv:
-            _print_document(str(stop.__context__ or "the arguments are not valid: see standard error"))
+    except _UsageError as stop:
+        if "--json" in argv:
+            _print_document(stop.message)
         raise
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a report has θ, and a legacy code page has not

@@ -16,7 +16,6 @@ class Atlas:
         self.vertices: list[Array] = []
         self._numbers: dict[bytes, int] = {}
         # The same vertex may come with other last digits. A projection finds it without comparing all.
-        self._probe = np.cos(np.arange(1.0, run.problem.n + 1) ** 2) / run.rounding.widths
         self._marks = np.zeros(16)
         # The nonzero entries, row after row.
         self._axes, self._entries, self._starts = np.zeros(64, dtype=np.intp), np.zeros(64), [0]
@@ -29,8 +28,8 @@ class Atlas:
         """Enters the vertex if it is new."""
         key = vertex.tobytes()
         if key not in self._numbers:
-            errors, mark = errors + self._run.rounding.of_vertex, float(vertex @ self._probe)
-            near = np.flatnonzero(np.abs(self._marks[: len(self)] - mark) <= errors @ np.abs(self._probe))
+            errors, mark = errors + self._run.rounding.of_vertex, float(vertex @ self._run.probe)
+            near = np.flatnonzero(np.abs(self._marks[: len(self)] - mark) <= errors @ np.abs(self._run.probe))
             same = [i for i in near.tolist() if (np.abs(self.vertices[i] - vertex) <= errors).all()]
             self._numbers[key] = same[0] if same else self._enter(vertex, mark)
         return self._numbers[key]

@@ -51,7 +51,9 @@ def _spanning_vertices(polytope: Polytope, x: Array, tol: float, widths: Array) 
         if np.linalg.norm(edge) <= _FLAT:
             return np.array(found)
         # In a simplex, any two vertices are the ends of an edge.
-        if rank == len(basis) or polytope.minimal_face((vertex + found[-1]) / 2).dim > 1:
+        if rank == len(basis) or any(
+            polytope.minimal_face((ends[0] + u) / 2).dim > 1 for u in (ends[1], found[-1])
+        ):
             break
         basis[rank] = edge / np.linalg.norm(edge)
         found.append(vertex)

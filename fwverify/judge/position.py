@@ -80,6 +80,9 @@ class Position:
             tolerance = (1 + abs(step)) * tolerance
         trust = np.abs(trust)
         spread = float(trust.dot(tolerance)) / total
+        own_error, loose = spread, self.wear.loose + pruned
+        if loose:
+            own_error = max(spread - loose * float(trust.dot(self.rounding.widths)) / total, 0.0)
         misfit = np.abs(self.observed - step * d)
         excess = misfit - tolerance
         on_line = math.isfinite(step)
@@ -100,4 +103,4 @@ class Position:
             visible = (
                 float(trust.dot(grain)) / total < step / 8 and scaled[0].max() < step * scaled[1].max() / 8
             )
-        return Move(kind, target, source, d, slope, error, step, spread, on_line, bool(visible))
+        return Move(kind, target, source, d, slope, error, step, spread, own_error, on_line, bool(visible))

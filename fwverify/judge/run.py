@@ -53,6 +53,11 @@ class Run:
             return None
 
     @cached_property
+    def probe(self) -> Array:
+        """A direction along which no two vertices are level."""
+        return np.cos(np.arange(1.0, self.problem.n + 1) ** 2) / self.rounding.widths
+
+    @cached_property
     def _evaluated(self) -> tuple[Array, Array]:
         return self.problem.objective.evaluate(self.trace.iterates)
 

@@ -35,6 +35,7 @@ class Move:
     slope_error: float
     step: float  # along the direction, that comes nearest to what was seen
     spread: float  # the error in it
+    own_error: float  # the part of that which this step adds: pruned weight leaves x only once
     on_line: bool
     visible: bool  # the step and its direction stand out from the last digits
     largest: float = 1.0

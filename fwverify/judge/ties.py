@@ -74,8 +74,10 @@ def recover(at: Position, kind: str, target: End, source: End, mixes: bool = Fal
     """
     ends = [(_first(target), _first(source))]
     first = at.move(kind, *ends[0])
-    if first.on_line or not any(isinstance(end, Choice) and end.may_tie for end in (target, source)):
+    if first.visible or not any(isinstance(end, Choice) and end.may_tie for end in (target, source)):
         return first
+    if first.on_line:
+        return _faint_move(at, first, target, source)
     from scipy.optimize import lsq_linear
 
     scale = 1 / at.tolerance
@@ -106,6 +108,23 @@ def recover(at: Position, kind: str, target: End, source: End, mixes: bool = Fal
         if mixes and source is None and len(ends) == _FEW_VERTICES and (found := _by_value(at, first)):
             return found
     at.in_doubt = True
+    return first
+
+
+def _faint_move(at: Position, first: Move, target: End, source: End) -> Move:
+    """A step this short lies on every line. Its last digits may still point to other ends that tie."""
+    doubted, ties, widths = at.in_doubt, False, at.rounding.widths
+    hints = [at.observed / widths**2, (at.observed - first.step * first.direction) / widths**2]
+    for toward in [*hints * bool(at.observed.any()), at.run.probe, -at.run.probe]:
+        toward = toward / (np.abs(toward).max() or 1.0)
+        ends = _farthest(at, target, toward), _farthest(at, source, -toward)
+        if ends[0] is not first.target or ends[1] is not first.source:
+            ties = True
+            if (move := at.move(first.kind, *ends)).visible:
+                return move
+    # Along a stiffer direction that ties, the right step may be as short as this one.
+    shortest = (first.slope - first.slope_error) / at.run.problem.curvature
+    at.in_doubt = doubted or (ties and shortest <= 8 * at.extent)
     return first
 
 

@@ -67,7 +67,9 @@ def _is_list_of_points(result: Any, n: int) -> bool:
     if isinstance(result, Sequence) and not isinstance(result, str):
         if not all(map(np.ndim, result)):
             return False
-        return len(result) < 2 or np.size(result[0]) * len(result) != n
+        if len(result) == 1 and isinstance(result[0], np.ndarray):
+            return True
+        return not result or np.size(result[0]) * len(result) != n
     shape = getattr(result, "shape", ())
     return len(shape) > 1 and math.prod(shape) != n and math.prod(shape[1:]) == n
 

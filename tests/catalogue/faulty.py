@@ -589,3 +589,45 @@ class ScheduleHasAFloor:
 
     def open_loop(self, d, largest):
         return max(super().open_loop(d, largest), 0.01)
+
+
+@faulty("pairwise", channel="list")
+@faulty("pairwise", channel="calls")
+@faulty("away", "short")
+class DropsOneVisitLate:
+    """A vertex of weight 0 stays until it is picked, which wastes an iteration"""
+
+    def prune(self):
+        pass
+
+    def advance(self):
+        i = self.away_index()
+        if self.weights[i] == 0:
+            del self.weights[i], self.vertices[i]
+        else:
+            super().advance()
+
+
+@faulty()
+class StepFromOneCoordinate:
+    """The step is read off the first coordinate that moves, however little"""
+
+    def line_search(self, d, largest):
+        best, i = self.x + super().line_search(d, largest) * d, np.flatnonzero(d)[0]
+        return (best[i] - self.x[i]) / d[i]
+
+
+@faulty(channel="object")
+class StaleValue:
+    """The reported value belongs to the previous iterate"""
+
+    def result(self):
+        return {"x": self.x, "fun": self.p.f(self.history[-1] if self.history else self.x)}
+
+
+@faulty("vanilla", "adaptive")
+class TimidSteps:
+    """Backtracking returns a thousandth of its step"""
+
+    def adaptive(self, d, largest):
+        return self.line_search(d, largest) / 1000

@@ -277,3 +277,22 @@ class SpendsAStepOnEachResidue:
     def take_away(self, i, step):
         self.weights = [(1 + step) * w for w in self.weights]
         self.weights[i] -= step
+
+
+@right("vanilla", "open-loop", polytopes=["simplex"])
+class SharesTheMassAmongTies:
+    def oracle(self, g):
+        return self.p.polytope.radius * (g == g.min()) / (g == g.min()).sum()
+
+
+@right("away", polytopes=["simplex"], start="centre")
+@right("pairwise", "short", "weights", polytopes=["simplex"], start="centre")
+class StartsWithEveryVertex(StartsAtTheCentre):
+    def __init__(self, problem):
+        super().__init__(problem)
+        self.vertices, self.weights = list(problem.polytope.vertices), [1 / problem.n] * problem.n
+
+
+@right("away", "short", polytopes=["simplex"], start="centre")
+class HoldsItsStartAsAnAtom(StartsAtTheCentre):
+    pass

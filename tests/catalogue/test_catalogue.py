@@ -19,3 +19,8 @@ def test_the_right_solver_passes(name):
 def test_a_search_by_values_may_stall_on_a_residue():
     report = fwverify.check_solver(RIGHT["GoldenSection[away, line-search, weights]"], 22, examples=100)
     assert report.ok, str(report)
+
+
+def test_the_search_often_drops_the_newest_vertex():
+    coverage = fwverify.check_solver("away", examples=300).coverage
+    assert coverage["drops of the newest vertex"] >= 30 and coverage["rounding dust"] >= 30

@@ -52,6 +52,8 @@ WRONG = {
     "long vector": (p.Simplex(200), "lmo", lambda g: np.eye(200)[g[:100].argmin()], "minimise"),
     "outside the face": (SIMPLEX, "face_lmo", lambda x, g: SIMPLEX.lmo(g), "minimal face"),
     "loose face": (SIMPLEX, "face_lmo", lambda x, g: SIMPLEX.face_lmo(x, g, 1e-4), "minimise"),
+    "dust is support": (SIMPLEX, "face_lmo", lambda x, g: UNITS[np.where(x > 0, g, 9e9).argmin()], "face"),
+    "dust blocks": (SIMPLEX, "max_step", lambda x, d: min(x.clip(0)[d < 0] / -d[d < 0]), "short"),
     "maximises": (SIMPLEX, "face_lmo", lambda x, g: SIMPLEX.face_lmo(x, -g), "minimise"),
     "overlooked facet": (BOX, "max_step", lower_bounds_only, "step"),
     "capped at 1": (BOX, "max_step", lambda x, d: min(1, BOX.max_step(x, d)), "short"),
@@ -101,6 +103,13 @@ def test_right_oracles_with_odd_habits_pass():
     ]:
         report = check_oracle(polytope, *oracles, examples=60)
         assert report.ok and report["lmo"].problems == 60, str(report)
+
+
+def test_oracles_that_take_dust_for_zero_pass():
+    def max_step(x, d):
+        return min(x.clip(0)[d < -1e-12] / -d[d < -1e-12])
+
+    assert check_oracle(SIMPLEX, None, lambda x, g: UNITS[np.where(x > 1e-12, g, 9e9).argmin()], max_step).ok
 
 
 @pytest.mark.parametrize("kind", FAMILIES)

@@ -49,7 +49,7 @@ class ActiveSetMethod(Stepwise[Weights]):
             return first, [first]
         most = shares[near] + errors[near]
         # A source must have the weight that the step moved.
-        least = at.least_step / 2 - memory.loose - memory.stray if sign > 0 else 0.0
+        least = at.least_step / 2 - 4 * memory.loose - memory.stray if sign > 0 else 0.0
         near = near[(most > 0) & (most >= least)]
         if len(near) > _MOST_CANDIDATES and first is not None:
             sizes = self.atlas.products(at.gradient_error + at.rounding.unit * np.abs(at.g), absolute=True)
@@ -75,7 +75,7 @@ class ActiveSetMethod(Stepwise[Weights]):
     def from_vertex(self, at: Position, memory: Weights, number: int, target: End) -> Move:
         """An away move if there is no target, and otherwise a pairwise one."""
         weight = max(float(memory.shares[number]), 0.0)
-        error = float(memory.errors[number]) + memory.loose + memory.stray
+        error = float(memory.errors[number]) + 4 * memory.loose + memory.stray
         move = recover(at, "away" if target is None else "pairwise", target, self.atlas.vertices[number])
         rest = max(1 - weight, at.rounding.unit) if target is None else 1.0
         move.largest, move.source_number = weight / rest, number
@@ -102,7 +102,7 @@ class ActiveSetMethod(Stepwise[Weights]):
         (move, size), rounding = attempt, at.rounding
         if move.source is not None and move.largest <= move.largest_error and not at.observed.any():
             return self._after_standstill(at, memory, move)
-        step, error = move.step, move.spread
+        step, error = move.step, move.own_error
         if size.nominal is not None and size.error < error and abs(step - size.nominal) <= error:
             step, error = size.nominal, size.error
         target = -1 if move.target is None else self.atlas.number(move.target)

@@ -45,8 +45,7 @@ class FullyCorrective(Method):
         run, t, rounding = self.run, at.t, at.rounding
         needed, choice = [at.x, *self._needed_vertices(at)], Choice.of_frank_wolfe(at)
         self._hold(choice.first)
-        across = np.cos(np.arange(1.0, len(at.x) + 1) ** 2) / rounding.widths
-        if any(choice.farthest(at, sign * across) is not choice.first for sign in (1, -1)) or at.in_doubt:
+        if any(choice.farthest(at, sign * run.probe) is not choice.first for sign in (1, -1)) or at.in_doubt:
             self._ties.append(at)
         in_hull = self._reaches(at)
         if run.converged[t]:
@@ -66,6 +65,15 @@ class FullyCorrective(Method):
                 Ruling.REJECTED,
                 f"f still falls toward {point(needed[int(np.argmax(gains))])}, in the same hull",
             )
+        # Whichever vertices give y its weights, none of them improves on it.
+        rates = (self._held - at.y) @ run.gradients[t + 1]
+        level = [
+            rate >= -slack or self._gain(t + 1, u) <= slack for u, rate in zip(self._held, rates, strict=True)
+        ]
+        if in_hull and not all(level):
+            in_hull = any(level) and _hull_weights(self._held[level], at.y, rounding.widths)[1] <= _astray(at)
+            if not (in_hull or self._ties):
+                return Ruling.REJECTED, "f still falls toward a vertex that it needs"
         fall = run.values[t] - run.values[t + 1]
         shown = fall > 4 * slack or (fall > 0 and max(*gains, least) <= fall / 256)
         return (Ruling.ALLOWED if in_hull and shown and at.least_step > 0 else Ruling.UNDECIDED), ""
@@ -79,10 +87,9 @@ class FullyCorrective(Method):
     def _reaches(self, at: Position) -> bool | None:
         """Whether y is in the hull of what is held, once the vertices of earlier ties that it needs are."""
         widths = at.rounding.widths
-        astray = at.rounding.search * len(widths) ** 0.5 + float(np.linalg.norm(at.digits / widths))
         for _ in range(_MOST_TIES):
             weights, distance = _hull_weights(self._held, at.y, widths)
-            if distance <= astray:
+            if distance <= _astray(at):
                 return True
             toward = (at.y - weights @ self._held / weights.sum()) / widths**2
             found = [Choice.of_frank_wolfe(tie).farthest(tie, toward) for tie in self._ties]
@@ -108,6 +115,11 @@ class FullyCorrective(Method):
         if run.gradients[t] @ d >= 0:
             return 0.0
         return run.values[t] - run.problem.f(x + run.problem.line_search(x, d, 1.0) * d)
+
+
+def _astray(at: Position) -> float:
+    """How far from a hull an inexact solve may end, in units of the widths."""
+    return at.rounding.search * len(at.x) ** 0.5 + float(np.linalg.norm(at.digits / at.rounding.widths))
 
 
 def _hull_weights(vertices: Array, x: Array, widths: Array) -> tuple[Array, float]:

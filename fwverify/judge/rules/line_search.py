@@ -24,7 +24,7 @@ class LineSearch(Rule):
         error = move.slope_error + float(at.rounding.of_gradients[at.t + 1].dot(np.abs(d)))
         if move.on_line and step > 2 * move.spread:
             if move.at_largest and end >= -error:
-                size = self.near(at, move, move.largest, 0.0)
+                size = self.near(at, move, np.inf, 0.0)
                 capped = end > error and at.t in self.run.trace.exact_searches
                 return [size._replace(error=size.error if capped else np.inf, capped=capped)]
             if abs(end) <= error and move.slope > 2 * abs(end):

@@ -1,0 +1,31 @@
+"""Lists of vertices are a shortcut: without them the judge rules the same."""
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from fwverify import strategies
+from fwverify.adapters.registry import load_solver
+from fwverify.judge.evidence import Evidence
+from fwverify.judge.step import Ruling
+from fwverify.observe.channels import observe
+from fwverify.observe.declaration import declared
+
+VARIANTS = ["vanilla", "away", "blended-pairwise", "pairwise", "in-face", "fully-corrective"]
+
+
+def first_rejected(solver, problem, trace, listed):
+    run = Evidence(solver, problem, trace)
+    if not listed:
+        run.vertices = None
+    return next((t for t, step in enumerate(run.steps) if step.ruling is Ruling.REJECTED), None)
+
+
+@pytest.mark.parametrize("claim", VARIANTS)
+@settings(max_examples=60)
+@given(variant=st.sampled_from(VARIANTS), problem=strategies.problems(start="vertex"))
+def test_the_list_decides_no_verdict(claim, variant, problem):
+    solver = load_solver(variant)
+    trace, claimed = observe(solver, problem), declared(solver, claim)
+    with_list, without = (first_rejected(claimed, problem, trace, listed) for listed in (True, False))
+    assert with_list == without and (claim != variant or without is None)
