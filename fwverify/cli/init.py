@@ -25,6 +25,7 @@ import fwverify
     # start="vertex",                or "centre", "origin", or a function of the polytope
     # dtype="float32",
     # tol=1e-6,                      a stopping tolerance of its own
+    # affine_invariant=True,         a claim for adaptive and other; the paper's methods imply it
 )
 def run(problem):
     x = problem.x0
@@ -35,7 +36,7 @@ def run(problem):
         if -g @ d <= problem.tol:
             break
         x = x + problem.line_search(x, d, 1.0) * d
-    return x  # or the list of iterates, or an object with .x and .gap
+    return x  # or the list of iterates, or an object with .x, .gap and .fun
 '''
 
 
