@@ -21,6 +21,7 @@ _MOST_VERTICES = 24  # that are gathered for one step
 _FEW_VERTICES = 4  # past these, the target is computed from the oracle's value
 _MOST_TILTS = 60  # each is at most half the one before
 _NEAR_TIE = 4  # a vertex within this many errors of a tie may hide one that does tie
+_PLAIN = 7 / 8  # a step that is known to this share of its length shows its direction
 _WELL_RECOVERED = 1e-3  # the relative error of a step that comes from the oracle's value
 
 
@@ -74,10 +75,11 @@ def recover(at: Position, kind: str, target: End, source: End, mixes: bool = Fal
     """
     ends = [(_first(target), _first(source))]
     first = at.move(kind, *ends[0])
-    if first.visible or not any(isinstance(end, Choice) and end.may_tie for end in (target, source)):
+    if not any(isinstance(end, Choice) and end.may_tie for end in (target, source)):
         return first
     if first.on_line:
-        return _faint_move(at, first, target, source)
+        plain = first.visible and at.least_step > _PLAIN * at.extent
+        return first if plain else _faint_move(at, first, target, source)
     from scipy.optimize import lsq_linear
 
     scale = 1 / at.tolerance
@@ -112,7 +114,7 @@ def recover(at: Position, kind: str, target: End, source: End, mixes: bool = Fal
 
 
 def _faint_move(at: Position, first: Move, target: End, source: End) -> Move:
-    """A step this short lies on every line. Its last digits may still point to other ends that tie."""
+    """A step this short lies on many lines. Its last digits may still point to other ends that tie."""
     doubted, ties, widths = at.in_doubt, False, at.rounding.widths
     hints = [at.observed / widths**2, (at.observed - first.step * first.direction) / widths**2]
     for toward in [*hints * bool(at.observed.any()), at.run.probe, -at.run.probe]:
@@ -120,11 +122,12 @@ def _faint_move(at: Position, first: Move, target: End, source: End) -> Move:
         ends = _farthest(at, target, toward), _farthest(at, source, -toward)
         if ends[0] is not first.target or ends[1] is not first.source:
             ties = True
-            if (move := at.move(first.kind, *ends)).visible:
-                return move
+            if not first.visible and (move := at.move(first.kind, *ends)).visible:
+                first, ties = move, at.least_step <= _PLAIN * at.extent
+                break
     # Along a stiffer direction that ties, the right step may be as short as this one.
     shortest = (first.slope - first.slope_error) / at.run.problem.curvature
-    at.in_doubt = doubted or (ties and shortest <= 8 * at.extent)
+    at.in_doubt = doubted or (ties and (bool(at.observed.any()) or shortest <= 8 * at.extent))
     return first
 
 

@@ -117,7 +117,8 @@ class InFace(Stepwise[int]):
     def excused(self, at: Position, memory: int, attempts: list[Attempt]) -> int | None:
         """A slack that the digits show as 0 explains a standstill, or another direction."""
         wrong_size = at.least_step > 0 and any(attempt.move.on_line for attempt in attempts)
-        return max(memory - 1, 0) if at.in_doubt or (memory and not wrong_size) else None
+        stalls = self.rule.by_values and at.least_step <= 0  # a search may do so for any number of steps
+        return max(memory - (not stalls), 0) if at.in_doubt or (memory and not wrong_size) else None
 
     def _hiding(self, t: int) -> int:
         hides = self.run.rounding.printed_share[t] > 1 / 16
