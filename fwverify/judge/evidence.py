@@ -11,7 +11,7 @@ import numpy as np
 from fwverify.judge.methods import METHODS, Method
 from fwverify.judge.rules import RULES, Rule
 from fwverify.judge.run import Run, row_products
-from fwverify.judge.step import Ruling, Step, Wear
+from fwverify.judge.step import Step, Wear
 from fwverify.numbers import Array
 from fwverify.observe.trace import Trace
 from fwverify.problems.affine import AffineMap
@@ -85,12 +85,10 @@ class Evidence(Run):
     def exact_steps(self) -> int:
         """How many steps pass before the theorems stop applying: they know of no residue."""
         for t, step in enumerate(self.steps):
-            if self.may_have_converged[t]:
+            if self.may_have_converged[t] or step.excused:
                 return t
             for fit in step.fits:
                 move = fit.move
                 if fit.misses_a_drop or move.largest <= self.rounding.pruning + move.largest_error:
                     return t
-            if step.ruling is Ruling.UNDECIDED and step.complaint:
-                return t
         return self.trace.steps

@@ -87,7 +87,8 @@ class Step:
     wear: Wear  # after it
     attempts: tuple[Attempt, ...] = ()  # those that fit, or all if the step is rejected
     tie: bool = False
-    complaint: str = ""
+    complaint: str = ""  # where no attempt says what is wrong
+    excused: bool = False  # no move explains it, but weight that is too small to follow may
     support: list[Array] | None = None  # vertices that surely had weight before it, where they are few
     situations: tuple[str, ...] = ()  # of interest to the search
 

@@ -25,6 +25,11 @@ class Weights:
     def doubt(self) -> float:
         return float(self.errors.max()) + self.stray
 
+    @property
+    def pruning_error(self) -> float:
+        """In a weight: the jump of x at a pruning may pass for part of a step, along a shorter direction."""
+        return 4 * self.loose
+
     def padded(self, size: int) -> Weights:
         if not (missing := size - len(self.shares)):
             return self

@@ -10,6 +10,7 @@ import numpy as np
 from fwverify import theory
 from fwverify.adapters.registry import reference_minimize
 from fwverify.numbers import Array
+from fwverify.observe.declaration import STEPS_OF
 from fwverify.reproduce.instances import Instance
 
 MOST_EXACT_STEPS = 6  # an exact line search multiplies the digits at each step
@@ -20,7 +21,7 @@ class Run:
 
     def __init__(self, instance: Instance, variant: str) -> None:
         self.instance, self.variant = instance, variant
-        self.step = "power-of-two" if variant == "in-face-pairwise" else instance.step
+        self.step = instance.step if instance.step in STEPS_OF[variant] else STEPS_OF[variant][0]
         self.curvature = instance.f.curvature(instance.polytope)
         steps = min(instance.steps, MOST_EXACT_STEPS) if instance.exact else instance.steps
         tol = 0 if instance.exact else 1e-12 * self.curvature
@@ -50,7 +51,7 @@ class Run:
 
     def bound(self, theorem: str, mu: float, theta: float, printed: bool) -> Array:
         polytope = self.instance.polytope
-        in_face = self.variant == "in-face"
+        in_face = theorem in ("3.12", "3.16")
         return theory.rate_bound(
             theorem,
             self.gaps,

@@ -184,3 +184,13 @@ def test_steps_that_rounding_hides_are_neither_allowed_nor_converged():
     report = fwverify.check_trace(problem, points, "vanilla", "line-search", 0.005)
     assert report.verdict == "inconclusive" and "more digits" in report.reason
     assert report.steps["undecided"] > 90 and "converged" not in report.steps
+
+
+def test_wasted_iterations_are_rejected_even_where_the_right_step_is_tiny():
+    A = np.random.default_rng(0).normal(size=(8, 4)) + 30000
+    problem = fwverify.Problem(
+        fwverify.L1Ball(4), fwverify.LeastSquares(A, A @ [0.2, -0.1, 0.1, -0.2]), np.eye(4)[0]
+    )
+    points = vanilla(problem, 40, factor=lambda t: t not in (20, 30))
+    assert np.abs(points[22] - points[21]).max() < 1e-5
+    assert judged(problem, points).steps == {"allowed": 38, "rejected": 2}

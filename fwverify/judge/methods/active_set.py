@@ -7,20 +7,18 @@ from dataclasses import replace
 import numpy as np
 
 from fwverify.judge.atlas import Atlas
-from fwverify.judge.decomposition import only_decomposition
 from fwverify.judge.methods.stepwise import Guess, Stepwise, scaling
 from fwverify.judge.position import Position
+from fwverify.judge.recollection import Recollection
 from fwverify.judge.rules import Rule
 from fwverify.judge.run import Run
 from fwverify.judge.step import Attempt, Move, Step, Wear
 from fwverify.judge.ties import Choice, End, recover
 from fwverify.judge.weights import Weights
-from fwverify.numbers import Array
 
 _MOST_GUESSES = 24  # past these, one guess with wide errors stands for all
 _MOST_CANDIDATES = 8  # for one end of a move; of more, those that the step points at are tried
 _VAGUE = 1 / 16  # an error in the weights at which nearly any vertex may be in the active set
-_STALE = 1000  # times the error of x: weights that are known no better are worth reading from x again
 _FEW = 64  # vertices, up to which a step keeps its support
 _TINY = 1e-5
 
@@ -31,7 +29,7 @@ class ActiveSetMethod(Stepwise[Weights]):
     def __init__(self, run: Run, rule: Rule) -> None:
         super().__init__(run, rule)
         self.atlas = Atlas(run)
-        self._next_reading, self._pause = 0, 1
+        self._recollection = Recollection(run, self.atlas)
 
     @classmethod
     def most_vertices(cls, t: int, before: int | None) -> int:
@@ -49,7 +47,7 @@ class ActiveSetMethod(Stepwise[Weights]):
             return first, [first]
         most = shares[near] + errors[near]
         # A source must have the weight that the step moved.
-        least = at.least_step / 2 - 4 * memory.loose - memory.stray if sign > 0 else 0.0
+        least = at.least_step / 2 - memory.pruning_error - memory.stray if sign > 0 else 0.0
         near = near[(most > 0) & (most >= least)]
         if len(near) > _MOST_CANDIDATES and first is not None:
             sizes = self.atlas.products(at.gradient_error + at.rounding.unit * np.abs(at.g), absolute=True)
@@ -75,7 +73,7 @@ class ActiveSetMethod(Stepwise[Weights]):
     def from_vertex(self, at: Position, memory: Weights, number: int, target: End) -> Move:
         """An away move if there is no target, and otherwise a pairwise one."""
         weight = max(float(memory.shares[number]), 0.0)
-        error = float(memory.errors[number]) + 4 * memory.loose + memory.stray
+        error = float(memory.errors[number]) + memory.pruning_error + memory.stray
         move = recover(at, "away" if target is None else "pairwise", target, self.atlas.vertices[number])
         rest = max(1 - weight, at.rounding.unit) if target is None else 1.0
         move.largest, move.source_number = weight / rest, number
@@ -163,28 +161,13 @@ class ActiveSetMethod(Stepwise[Weights]):
         return memory.doubt > _VAGUE
 
     def recall(self, t: int, wear: Wear) -> list[Weights]:
-        run, x = self.run, self.run.trace.iterates[t]
-        errors = self._errors_of_point(t, wear)
-        if t in run.trace.decompositions and not run.flaw_in_decomposition(
-            t, errors + run.rounding.of_vertex
-        ):
-            vertices, weights = run.trace.decompositions[t]
-            return [self._weights(t, vertices, weights, run.rounding.unit * (t + 1) + 0 * weights)]
-        start = [x[None], np.ones(1), np.full(1, run.rounding.unit)]
-        if t == 0 and run.starts_at_vertex:
-            start[0] = self._nearest_vertex(x, errors)[None]
-            return [self._weights(t, *start)]
-        found = self._read_from_point(t, errors)
-        # A solver that starts elsewhere may also hold x0 as if it were a vertex.
-        return [*found, self._weights(t, *start)] if t == 0 and found else found
+        return self._recollection.at(t, wear)
 
     def refreshed(self, t: int, wear: Wear, guesses: list[Guess]) -> list[Guess]:
         if len(guesses) > 1:
             guesses = self._merged(guesses)
-        if len(guesses) == 1 and guesses[0].memory.doubt > _STALE * self.run.rounding.pruning:
-            errors, (memory, pace) = self._errors_of_point(t, wear), guesses[0]
-            if memory.doubt > _STALE * (errors / self.run.rounding.widths).max():
-                return [Guess(fresh, pace) for fresh in self._read_from_point(t, errors)] or guesses
+        if len(guesses) == 1 and (fresh := self._recollection.sharper_than(guesses[0].memory, t, wear)):
+            return [Guess(fresh, guesses[0].pace)]
         return guesses
 
     def _merged(self, guesses: list[Guess]) -> list[Guess]:
@@ -198,38 +181,6 @@ class ActiveSetMethod(Stepwise[Weights]):
             else:
                 kept.append(Guess(memory, pace))
         return kept
-
-    def _errors_of_point(self, t: int, wear: Wear) -> Array:
-        rounding = self.run.rounding
-        known = wear.growth * rounding.drift[t] + rounding.of_update + rounding.resolution[t]
-        return known + wear.loose * rounding.widths
-
-    def _read_from_point(self, t: int, errors: Array) -> list[Weights]:
-        """The weights, where x has no others. That is costly to find out, so each try doubles the pause."""
-        run = self.run
-        if t < self._next_reading or (t and not run.starts_at_vertex):
-            return []
-        self._next_reading, self._pause = t + self._pause, 2 * self._pause
-        found = only_decomposition(run.problem.polytope, run.trace.iterates[t], errors, run.rounding.widths)
-        if found is None:
-            return []
-        # Vertices off the face may have a weight as large as the slack that was taken for zero.
-        hidden = bool(t or run.rounding.printed_share[0]) * float(errors.max() / run.rounding.widths.min())
-        return [replace(self._weights(t, *found), stray=hidden)]
-
-    def _nearest_vertex(self, x: Array, errors: Array) -> Array:
-        run = self.run
-        if run.vertices is not None:
-            return run.vertices[(np.abs(run.vertices - x) / run.rounding.widths).max(axis=1).argmin()]
-        found = only_decomposition(run.problem.polytope, x, errors, run.rounding.widths)
-        return x if found is None else found[0][found[1].argmax()]
-
-    def _weights(self, t: int, vertices: Array, weights: Array, errors: Array) -> Weights:
-        numbers = [self.atlas.number(vertex, self.run.rounding.of_update) for vertex in vertices]
-        size = len(self.atlas)
-        shares, errors = np.bincount(numbers, weights, size), np.bincount(numbers, errors, size)
-        faint = float(shares.dot(shares <= self.run.rounding.pruning))
-        return Weights(shares, errors, np.arange(size) - size, size * (t > 0), faint, faint)
 
     def annotate(self, step: Step, memory: Weights) -> None:
         if len(memory.shares) > _FEW:

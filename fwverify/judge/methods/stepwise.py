@@ -115,7 +115,7 @@ class Stepwise(Method, Generic[Memory]):
         excused = [self.excused(at, guess.memory, found) for guess in guesses]
         if later := [Guess(memory, pace) for memory in excused if memory is not None]:
             step.wear = Wear(at.wear.growth * (1 + self.removes_weight * min(at.extent, 1.0)), at.wear.loose)
-            step.complaint = "it may come from weight that is too small to follow"
+            step.excused = True
             return step, later
         if not self.run.may_have_converged[at.t]:
             step.ruling, step.attempts = Ruling.REJECTED, (*found,)

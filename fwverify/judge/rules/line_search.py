@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from typing import Any
 
 import numpy as np
@@ -63,6 +64,21 @@ class LineSearch(Rule):
         return Size(size.nominal, True, sharp, width=0.0 if size.fits else miss if fine else width)
 
     def review(self, steps: list[Step]) -> None:
+        self._reject_pauses(steps)
+        self._reject_a_lone_miss(steps)
+
+    def _reject_pauses(self, steps: list[Step]) -> None:
+        """A search that ends at 0 does so again from the same point: it may stall, but it cannot pause."""
+        run, points = self.run, self.run.trace.iterates
+        for t, (step, following) in enumerate(itertools.pairwise(steps)):
+            if (step.ruling, following.ruling) != (Ruling.UNDECIDED, Ruling.ALLOWED) or len(step.fits) != 1:
+                continue
+            still = run.rounding.printed_share[t] < 1 / 2 and np.array_equal(points[t], points[t + 1])
+            again = np.array_equal(following.fits[0].move.direction, step.fits[0].move.direction)
+            if still and again and not (run.may_have_converged[t] or step.fits[0].may_leave_residue):
+                step.ruling = Ruling.REJECTED
+
+    def _reject_a_lone_miss(self, steps: list[Step]) -> None:
         """One short step is a fault, if all the others show that the search does not stop early."""
         inexact = [
             t for t, step in enumerate(steps) if step.fits and all(fit.size.width for fit in step.fits)
