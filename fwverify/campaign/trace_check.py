@@ -56,8 +56,8 @@ def check_trace(
     )
     report = report_of(solver, tally)
     for check in _OF_LIVE_RUNS:
-        report[check].reason = "a trace does not show this: use fwverify check --command"
-    report["converges"].reason = "it is judged on easy problems: use fwverify check --command"
+        report[check].reason = "a trace does not show this: give the solver itself to fwverify check"
+    report["converges"].reason = "it is judged on easy problems: give the solver itself to fwverify check"
     for result in report.checks:
         if result.reason == SEEN_STEPS:
             result.reason = "no step short of convergence could be judged"

@@ -46,11 +46,9 @@ def rejection(run: Evidence, t: int, steps_before: int = 0) -> Violation:
         size = attempt.move.largest if attempt.size.nominal is None else attempt.size.nominal
         return tuple((x + size * attempt.move.direction).tolist())
 
-    # A residue explains little: prefer the moves that go somewhere.
-    real = [a for a in step.attempts if a.move.largest > a.move.largest_error] or list(step.attempts)
-    nearest = min(real, key=lambda a: (not a.move.on_line, float(np.abs(y - end(a)).max())))
+    nearest = min(step.options, key=lambda a: (not a.move.on_line, float(np.abs(y - end(a)).max())))
     digits = next((k for k in (4, 8, 12) if point(end(nearest), k) != point(y, k)), 17)
-    targets = tuple(dict.fromkeys(map(end, real)))
+    targets = tuple(dict.fromkeys(map(end, step.options)))
     ties = f"; or {len(targets) - 1} more that tie" if len(targets) > 1 else ""
     allowed = f"from {point(x, digits)}, {_move(x, nearest, digits)}, to {point(end(nearest), digits)}{ties}"
     if not (y - x).any():
@@ -76,16 +74,18 @@ def _move(x: Array, attempt: Attempt, digits: int) -> str:
 
 
 def _hint(run: Evidence, t: int, attempt: Attempt) -> str:
+    points = run.trace.iterates
     emptied = [
-        any(fit.move.source is not None and fit.move.at_largest for fit in step.fits)
-        for step in run.steps[:t]
+        run.method.removes_weight and any(fit.move.at_largest for fit in step.fits) for step in run.steps[:t]
     ]
-    if np.array_equal(run.trace.iterates[t], run.trace.iterates[t + 1]):
-        if any(emptied) and not (run.trace.iterates[t:] == run.trace.iterates[t]).all():
-            return "an iteration is wasted after a drop step: is the dropped vertex still in the active set?"
+    if np.array_equal(points[t], points[t + 1]):
+        freezes = (points[t:] == points[t]).all()
         if any(emptied):
-            return "the run freezes after a drop step: is the dropped vertex still in the active set?"
-        return "the iterate stands still: does the history hold one array many times?"
+            what = "the run freezes" if freezes else "an iteration is wasted"
+            return f"{what} after a drop step: is the dropped vertex still in the active set?"
+        if freezes and t <= 1:
+            return "the iterate stands still: does the history hold one array many times?"
+        return "the iterate stands still: is the update skipped, or the point recorded twice?"
     if not attempt.move.on_line:
         if any(emptied[-1:]):
             return "the step before was a drop step: look at how the vertex is removed"

@@ -83,4 +83,5 @@ def _hint(run: Evidence) -> str:
         return "the solver ends where it began: is the update kept?"
     if run.problem.f(run.trace.last) > run.values[0]:
         return "f rises: look at the signs of the gradient, the oracle and the step"
-    return "are the steps too short, or is a part of x never updated? Declare a slow schedule with step_size="
+    advice = "" if run.solver.descends else " Declare a slow schedule with step_size="
+    return f"do the steps freeze, are they too short, or is a part of x never updated?{advice}"

@@ -76,4 +76,4 @@ def _options(run: Evidence) -> Iterator[tuple[int, float, float]]:
         if run.method.passes_frank_wolfe:
             yield t, gaps[t], 1.0
         else:
-            yield from ((t, a.move.slope - a.move.slope_error, run.rule.longest(a)) for a in step.attempts)
+            yield from ((t, a.move.slope - a.move.slope_error, run.rule.longest(a)) for a in step.options)

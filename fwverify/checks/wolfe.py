@@ -61,13 +61,14 @@ def _cannot_reach_the_face(run: Evidence, x_star: Array, mu: float) -> Findings:
     rho = np.minimum.accumulate(np.where(k > 0, nearest[: end - 1], np.inf), axis=1)
     kept = 1 - np.sqrt(k * fall / mu) / np.maximum(rho, run.rounding.of_update.max())
     least = np.where(k > 0, kept * slacks[starts, None] - 2 * errors[1:end], -np.inf)
+    strays = not all(any(a.move.on_line for a in step.attempts) for step in run.steps[:end] if step.attempts)
     for row, t in np.argwhere(slacks[1:end] < least).tolist():
         yield Violation(
             f"from iterate {starts[row]} the run nears the optimal face faster than vanilla can",
             t,
             f"a slack of {number(least[row, t], 4)} or more at iterate {t + 1}",
             number(slacks[t + 1], 4),
-            "only away or pairwise steps remove weight so fast: this solver is not vanilla",
+            "only away or pairwise steps remove weight so fast: this solver is not vanilla" if strays else "",
         )
     if least.max() > 0:
         yield Examined()

@@ -97,6 +97,13 @@ class Step:
         return () if self.ruling is Ruling.REJECTED else self.attempts
 
     @property
+    def options(self) -> tuple[Attempt, ...]:
+        """What the step may have been, or should have been. A residue does not explain a rejected one."""
+        if self.ruling is not Ruling.REJECTED:
+            return self.attempts
+        return tuple(a for a in self.attempts if a.move.largest > a.move.largest_error) or self.attempts
+
+    @property
     def is_drop(self) -> bool:
         """Surely the largest step, and below 1."""
         return self.ruling is Ruling.ALLOWED and bool(self.attempts) and all(map(is_drop, self.attempts))

@@ -33,7 +33,7 @@ def plot_step(problem: Problem, violation: Violation, file: Path) -> None:
         axes.plot(*np.transpose([path[-2], target]), "s--", color=green, markevery=[1], label=label)
     axes.plot(*path[-2:].T, "X-", color=red, markevery=[1], markersize=9, label="observed")
     if problem.optimum:
-        axes.plot(*problem.optimum.x[:, None], "k*", markersize=10, label="optimum")
+        axes.plot(*problem.optimum.x[:, None], "*", color="0.2", markersize=18, zorder=1.9, label="optimum")
     axes.set(
         title=f"Step {violation.step}",
         **{f"{axis}label": f"x{i + 1}" for i, axis in enumerate("xyz"[: problem.n])},

@@ -194,3 +194,10 @@ def test_wasted_iterations_are_rejected_even_where_the_right_step_is_tiny():
     points = vanilla(problem, 40, factor=lambda t: t not in (20, 30))
     assert np.abs(points[22] - points[21]).max() < 1e-5
     assert judged(problem, points).steps == {"allowed": 38, "rejected": 2}
+
+
+def test_a_rejected_standstill_does_not_excuse_the_next():
+    problem = real_runs.portfolio(60)
+    points = [*real_runs.right_and_faulty(problem, "pairwise", 20, 0)][-1][2]
+    report = judged(problem, np.array(points + 100 * points[-1:]), "pairwise")
+    assert report.steps["rejected"] >= 95 and report["progress"].status == "failed"

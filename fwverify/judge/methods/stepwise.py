@@ -120,6 +120,9 @@ class Stepwise(Method, Generic[Memory]):
         if not self.run.may_have_converged[at.t]:
             step.ruling, step.attempts = Ruling.REJECTED, (*found,)
             self.annotate(step, guesses[0].memory)
+        if not at.observed.any() and step.ruling is Ruling.REJECTED:
+            step.wear = at.wear
+            return step, [Guess(guess.memory, pace) for guess in guesses]
         # A step of the wrong size still shows where the weight went.
         followed = [
             self.after(at, guess.memory, Attempt(move, size._replace(error=float("inf"), capped=False)))
