@@ -49,6 +49,9 @@ def _cannot_reach_the_face(run: Evidence, x_star: Array, mu: float) -> Findings:
     normal = rows[at_optimum].sum(axis=0)
     slacks, errors = (points - x_star) @ normal, run.position_errors @ np.abs(normal)
     nearest = np.linalg.norm(points[:, None] - polytope.vertices, axis=2).min(axis=1)
+    # A point between tied vertices may be nearer, but it too lies a gap below x.
+    depths = np.maximum(run.gaps - run.gap_errors, 0) / (np.linalg.norm(run.gradients, axis=1) + 1e-300)
+    nearest = np.where(run.may_tie, np.minimum(nearest, depths), nearest)
     lowest_vertex = run.problem.objective.evaluate(polytope.vertices)[0].min()
     premise = (run.values < lowest_vertex - run.value_errors) & (slacks > 4 * errors)
     unexplained = 2 * run.value_errors.max() + run.rounding.of_search(run.gaps.max())

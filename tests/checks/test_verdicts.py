@@ -256,3 +256,18 @@ def test_a_trace_may_hold_matrices():
         }
     with pytest.raises(fwverify.InputError, match="each needs 9 entries"):
         fwverify.check_trace(problem, stack[:, :2], "vanilla", "line-search")
+
+
+def test_wolfes_bound_allows_a_step_toward_a_point_between_tied_vertices():
+    box, x_star = fwverify.Box([-1, -2, -1], [-0.5, 0, 3]), np.array([-0.75, -2, 0.5])
+    known = fwverify.Optimum(x_star, 0.0, mu=0.5, theta=0.5)
+    problem = fwverify.Problem(
+        box, fwverify.LeastSquares(np.eye(3), x_star), np.array([-0.5, 0, -1]), optimum=known
+    )
+    points = [problem.x0]
+    for _ in range(20):
+        g = problem.grad(points[-1]).round(14)
+        d = (box.lmo(g + 1e-20) + box.lmo(g - 1e-20)) / 2 - points[-1]
+        points.append(points[-1] + problem.line_search(points[-1], d) * d)
+    report = fwverify.check_trace(problem, points, "vanilla", "line-search")
+    assert report.ok and report["wolfe"].status == "passed", str(report)
