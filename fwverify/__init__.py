@@ -9,7 +9,8 @@ __version__ = "0.1.0"
 _EXPORTS = {
     "errors": "FwverifyError InputError LimitError",
     "polytopes": "Polytope Simplex L1Ball Box Birkhoff Hull StandardForm Inequalities AffineImage "
-    "Transport Flow PerfectMatching Marginal Hypersimplex KSparse SubSimplex Product OraclePolytope",
+    "Transport Flow PerfectMatching Marginal Hypersimplex KSparse SubSimplex Product OraclePolytope "
+    "OracleSet LpBall NuclearBall Spectraplex",
     "campaign.oracle_check": "check_oracle",
     "objectives": "Objective Quadratic LeastSquares PowerDistance Logistic Callables",
     "problems.problem": "Problem Optimum",

@@ -15,7 +15,7 @@ from fwverify.errors import InputError
 from fwverify.numbers import Array, Data, Number, fraction, is_exact
 from fwverify.objectives import LeastSquares, Objective, Quadratic
 from fwverify.observe.declaration import STEPS_OF, Solver
-from fwverify.polytopes import Polytope
+from fwverify.polytopes import OracleSet, Polytope
 from reference_solvers.algorithms import ALGORITHMS, Algorithm
 from reference_solvers.forms import Form, compact_form
 from reference_solvers.history import History
@@ -127,7 +127,7 @@ def minimize(
             if not Data("minimize", **{name: (given, 0)}).floats[0] > 0:
                 raise InputError(f"{name} must be positive, not {given}")
             setattr(problem, name, problem.number(given))
-    start = _start(Solver(id, variant, step, step_size), polytope, x0, exact)
+    start = _start(Solver(id, variant, step, step_size), objective, polytope, x0, exact)
     x = (plain_start if exact else fast_start)(problem, start)
 
     history, status = History(ALGORITHMS[variant]), None
@@ -157,15 +157,31 @@ def minimize(
     return result
 
 
-def _start(solver: Solver, polytope: Polytope, x0: Any, exact: bool) -> Array:
+def _start(solver: Solver, objective: Objective, polytope: Polytope, x0: Any, exact: bool) -> Array:
     if reason := solver.rejects_polytope(polytope):
         raise InputError(reason)
     given = Data("minimize", x0=(np.zeros(polytope.n) if x0 is None else x0, 1))
     start = given.exact[0] if exact else given.floats[0]
     if x0 is None:
-        return polytope.lmo(start)
+        if isinstance(polytope, OracleSet):
+            raise InputError("an OracleSet shows no point until there is a gradient: give x0")
+        start = polytope.lmo(start)
+        if exact or _in_domain(objective, start):
+            return start
+        if solver.needs_vertex:
+            raise InputError(
+                f"{solver.variant} starts from a vertex, and f is not finite at the first: give x0"
+            )
+        start = polytope.centre
     if len(start) != polytope.n or not polytope.contains(start):
         raise InputError(f"x0 is not a point of the polytope in R^{polytope.n}")
     if solver.needs_vertex and not polytope.is_vertex(start):
         raise InputError(f"{solver.variant} starts from a vertex, and x0 is none")
+    if not (exact or _in_domain(objective, start)):
+        objective.value(start), objective.grad(start)  # an exception of their own says more
+        raise InputError("f or its gradient is not finite at the start: give an x0 inside its domain")
     return start
+
+
+def _in_domain(objective: Objective, x: Array) -> bool:
+    return not objective.has_domain or bool(np.isfinite(objective.evaluate(x[None])[1]).all())

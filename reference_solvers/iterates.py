@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 from fwverify.numbers import Array, Number, is_exact
+from fwverify.objectives.domain import or_infinity
 from reference_solvers.directions import Direction
 from reference_solvers.forms import Form
 from reference_solvers.vertices import Vertex
@@ -57,10 +59,16 @@ class Iterate:
         if self._value is None:
             self._value = self.problem.f(self.point)
         y = d.point_at(step)
-        self._trial = d, step, (value := self.problem.f(y))
+        self._trial = d, step, (value := self.problem.f(y) if is_exact(y) else or_infinity(self.problem.f, y))
+        if value == math.inf:
+            return False
         # Where rounding hides the change in f, a slope that is still half as steep proves the decrease.
+        # Without convexity it proves that only over a step too short to cross a hill.
         return bool(
             value - self._value <= -step * d.slope / 2
-            or -d.dot(self.problem.grad(y)) >= d.slope / 2
+            or (
+                (self.problem.objective.has_one_dip or step <= PROBE)
+                and -d.dot(self.problem.grad(y)) >= d.slope / 2
+            )
             or (y == self.point).all()
         )

@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import traceback
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
@@ -15,7 +15,9 @@ import numpy as np
 from fwverify.checks.violation import Violation
 from fwverify.errors import InputError, LimitError
 from fwverify.numbers import Array, whole
-from fwverify.polytopes import Polytope
+from fwverify.polytopes import OraclePolytope, OracleSet, Polytope
+from fwverify.polytopes.curved import ConvexSet
+from fwverify.problems.problem import Problem
 from fwverify.problems.rounding import ULPS
 from fwverify.report.report import Report
 from fwverify.report.result import CheckResult, Failure
@@ -30,7 +32,7 @@ _ACCURACY = float(np.finfo(float).eps) ** 0.5
 
 
 def check_oracle(
-    polytope: Polytope,
+    polytope: Polytope | Problem,
     lmo: Oracle | None = None,
     face_lmo: Oracle | None = None,
     max_step: Oracle | None = None,
@@ -43,7 +45,10 @@ def check_oracle(
 
     The report has the checks lmo, face-lmo and max-step. Any tie-break is accepted.
     The oracles run in a child process, where a call may take ``timeout`` seconds.
+    Given a problem in place of its set, ``lmo`` is asked about gradients of f at points of the set only.
     """
+    problem = polytope if isinstance(polytope, Problem) else None
+    polytope = polytope.polytope if isinstance(polytope, Problem) else polytope
     if not isinstance(polytope, Polytope):
         raise InputError("check_oracle takes a polytope first, such as Simplex(4), and then its oracles")
     if not timeout > 0:
@@ -58,10 +63,14 @@ def check_oracle(
             result.reason = f"pass {name}= to check it"
         elif not callable(oracle):
             raise InputError(f"{name} must be a function, not {type(oracle).__name__}")
+        elif results and (problem or not polytope.polyhedral):
+            result.reason = (
+                "it is checked on a polytope alone" if polytope.polyhedral else "the set has no faces"
+            )
         elif own and results and not results[0].ok:
             result.reason = "its points come from lmo, which failed"
         else:
-            subject = _Subject(polytope, oracle, own)
+            subject = _Subject(polytope, oracle, own, problem)
             search = partial(_search, result, judge, subject, seed, whole("examples", examples))
             result = _guarded(result, search, timeout)
         results.append(result)
@@ -83,12 +92,23 @@ class _Subject:
     polytope: Polytope
     oracle: Oracle
     is_own: bool  # then the polytope's oracles prove nothing, and its vertices and facets must
+    problem: Problem | None  # whose gradients are the only costs
     asked: str = ""  # the last question, in words
     accuracy: float = _ACCURACY  # of the last answer, as a share of the largest coordinate
 
+    answers: list[Array] = field(default_factory=list)  # of the set itself, to the last question and others
+
     @property
     def tol(self) -> float:
-        return self.accuracy * float(self.polytope.reach.max())
+        known = np.abs(self.answers) if isinstance(self.polytope, OracleSet) else self.polytope.reach
+        return self.accuracy * float(known.max())
+
+    def costs(self, query: Query) -> list[Array]:
+        """Those of the question, and some others that the oracle must bear."""
+        if self.problem:
+            return query.gradients(self.problem)
+        costs = [query.costs, -query.costs, query.costs / (abs(query.costs).max() or 1), *query.other_costs]
+        return [*map(self.polytope.usual_costs, costs)] if isinstance(self.polytope, ConvexSet) else costs
 
     def call(self, **arguments: Array) -> Any:
         self.asked = ", ".join(
@@ -172,16 +192,18 @@ def _search(
 
 
 def _linear(subject: _Subject, query: Query) -> bool:
-    vertex = _vertex(subject, g=query.costs)
-    rivals = [subject.polytope.lmo(query.costs)]
-    if subject.is_own:
-        rivals += [
-            subject.polytope.lmo(sign * query.costs) for sign in (-1, 1 / (abs(query.costs).max() or 1))
-        ]
-        rivals += list(query.point(subject.polytope)[1])
+    polytope, (g, *others) = subject.polytope, subject.costs(query)
+    answer = _answer(subject, others[0], g=g)
+    costs = [g, *others] if subject.is_own or isinstance(polytope, OracleSet) else [g]
+    subject.answers = rivals = [polytope.lmo(row) for row in costs]
+    if isinstance(polytope, OracleSet):
+        # Its other answers bound it, and are all that it shows of itself.
+        polytope = polytope.with_answers(costs, rivals)
+    elif subject.is_own and not subject.problem:
         with contextlib.suppress(LimitError):
-            rivals += list(subject.polytope.vertices)
-    _require_lowest(subject, query.costs, vertex, np.array(rivals))
+            rivals += list(polytope.vertices)
+    _require_a_vertex(subject, polytope, answer, g)
+    _require_lowest(subject, g, answer, np.array(rivals))
     return True
 
 
@@ -189,7 +211,8 @@ def _in_face(subject: _Subject, query: Query) -> bool:
     polytope, g = subject.polytope, query.costs
     x, corners = query.point(polytope)
     reference = (Polytope if subject.is_own else type(polytope)).face_lmo
-    best, vertex = reference(polytope, x, g), _vertex(subject, x=query.dusted(x, polytope.reach), g=g)
+    best, vertex = reference(polytope, x, g), _answer(subject, -g, x=query.dusted(x, polytope.reach), g=g)
+    _require_a_vertex(subject, polytope, vertex, g)
     # Moving toward a vertex off the face opens a larger face. The answer's own rounding must not.
     meant = reference(polytope, vertex, g, subject.tol)
     if polytope.minimal_face((x + meant) / 2).dim > polytope.minimal_face(x).dim:
@@ -225,23 +248,29 @@ def _largest_step(subject: _Subject, query: Query) -> bool:
     return True
 
 
-def _vertex(subject: _Subject, **arguments: Array) -> Array:
+def _answer(subject: _Subject, other_costs: Array, **arguments: Array) -> Array:
     polytope, answer = subject.polytope, subject.call(**arguments)
     vertex, asked = subject.read(answer, subject.polytope.n), subject.asked
-    subject.call(**arguments | {"g": -arguments["g"]})
+    subject.call(**arguments | {"g": other_costs})
     subject.asked = asked
     if not np.array_equal(later := subject.read(answer, polytope.n), vertex):
         raise _Wrong(
-            "the next call, with -g, overwrote the answer",
+            f"the next call, with {'other costs' if subject.problem else '-g'}, overwrote the answer",
             observed=f"{point(vertex)}, and then {point(later)}",
             hint="an active set keeps the answers: return a new array each time",
         )
-    if not (np.isfinite(vertex).all() and polytope.contains(vertex, subject.tol)):
-        raise _Wrong("the answer lies outside the polytope", observed=point(vertex))
-    if not polytope.is_vertex(vertex, subject.tol):
-        hint = "" if arguments["g"].all() else "a zero in g is a tie, and a tie still needs a vertex"
-        raise _Wrong("the answer is not a vertex", observed=point(vertex), hint=hint)
     return vertex
+
+
+def _require_a_vertex(subject: _Subject, polytope: Polytope, vertex: Array, g: Array) -> None:
+    """Or, on a set that is no polytope, any point of it."""
+    if not (np.isfinite(vertex).all() and polytope.contains(vertex, subject.tol)):
+        raise _Wrong(f"the answer lies outside the {polytope.noun}", observed=point(vertex))
+    if not polytope.polyhedral or polytope.is_vertex(vertex, subject.tol):
+        return
+    if not (isinstance(polytope, OraclePolytope) and polytope.is_curved):
+        hint = "" if g.all() else "a zero in g is a tie, and a tie still needs a vertex"
+        raise _Wrong("the answer is not a vertex", observed=point(vertex), hint=hint)
 
 
 def _require_lowest(subject: _Subject, g: Array, vertex: Array, rivals: Array) -> None:
@@ -250,4 +279,5 @@ def _require_lowest(subject: _Subject, g: Array, vertex: Array, rivals: Array) -
     differs = np.abs(vertex - best) > subject.tol
     if (g * (vertex - best))[differs].sum() > subject.tol * np.abs(g[differs]).sum():
         allowed, observed = (f"{point(v)}, with <g, v> = {number(g @ v, 9)}" for v in (best, vertex))
-        raise _Wrong("the vertex does not minimise <g, v>", allowed=allowed, observed=observed)
+        what = "vertex" if subject.polytope.polyhedral else "answer"
+        raise _Wrong(f"the {what} does not minimise <g, v>", allowed=allowed, observed=observed)

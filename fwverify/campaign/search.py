@@ -23,6 +23,7 @@ from fwverify.strategies.recipe import (
     demanding,
     easy_problem,
     evenly_drawn,
+    slow_problem,
     with_decoy,
     wolfes_problem,
 )
@@ -30,6 +31,7 @@ from fwverify.strategies.seeded import for_examples
 
 BATCH = 100
 _EASY_AT_FIRST = 6  # problems for `converges` in the first batch; each later one has one
+_SLOW_AT = 11  # problems before the end of every other batch
 # Each batch is steered toward one of these in turn.
 _SITUATIONS = (
     "drop steps",
@@ -63,6 +65,8 @@ def search_batch(
             recipe = wolfes_problem(recipe, solver)
         elif left - 2 < min(easy, size // 2):
             recipe = easy_problem(solver, left - 2 + _EASY_AT_FIRST * bool(number) + number, recipe.variation)
+        elif left == _SLOW_AT and number % 2 == 0:
+            recipe = slow_problem(solver, recipe.variation)
         elif left % 9 == 1 and solver.traits.from_vertex:
             recipe = with_decoy(solver, recipe.variation)
         elif left % 3:  # it also leans toward the simplest choices, and would leave rare ones out

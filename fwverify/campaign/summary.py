@@ -35,7 +35,10 @@ def report_of(solver: Solver, tally: Tally) -> Report:
             if name == "completes":
                 result.failure.causes = dict(sorted(tally.mishaps.items()))
         elif not result.problems:
-            result.status, result.reason = "skipped", check.exempts(solver) or check.needs
+            result.status, result.reason = (
+                "skipped",
+                check.exempts(solver) or tally.lacking.get(name, check.needs),
+            )
         results.append(result)
     channel = max(sorted(tally.channels), key=tally.channels.__getitem__, default="")
     steps, coverage = dict(sorted(tally.rulings.items())), dict(sorted(tally.coverage.items()))

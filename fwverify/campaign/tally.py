@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from fwverify.campaign.examiner import Verdicts
+from fwverify.checks.catalogue import CHECKS
 from fwverify.checks.violation import Violation
 from fwverify.judge.evidence import Evidence
 from fwverify.judge.step import Ruling
@@ -37,6 +38,7 @@ class Tally:
     coverage: Counter[str] = field(default_factory=Counter)
     doubts: Counter[str] = field(default_factory=Counter)  # the undecided steps, by their cause
     mishaps: Counter[str] = field(default_factory=Counter)  # so that the first does not hide the others
+    lacking: dict[str, str] = field(default_factory=dict)  # why a check had no claim about the first problem
     closest: dict[str, float] = field(default_factory=dict)
     findings: dict[str, Finding] = field(default_factory=dict)  # the first for each check
     fail_fast: bool = False
@@ -46,6 +48,8 @@ class Tally:
         """Returns the situations that these runs met."""
         self.problems += 1
         self.examined.update(found.keys())
+        if runs[0].usable and not self.channels:
+            self.lacking = {name: why for name, check in CHECKS.items() if (why := check.lacks(runs[0]))}
         for name, verdict in found.items():
             if isinstance(verdict, Violation):
                 self.findings.setdefault(name, Finding(case, verdict, recipe))
@@ -80,6 +84,7 @@ class Tally:
         self.mishaps += later.mishaps
         for name, ratio in later.closest.items():
             self._approach(name, ratio)
+        self.lacking = self.lacking or later.lacking
         self.findings = later.findings | self.findings
         self.halted |= later.halted
 

@@ -16,8 +16,10 @@ from fwverify.judge.evidence import Evidence
 from fwverify.numbers import Array, as_float
 from fwverify.observe.declaration import Solver
 from fwverify.observe.trace import Channel, Trace
+from fwverify.polytopes import OraclePolytope, OracleSet
 from fwverify.problems.cases import Case
 from fwverify.problems.problem import Problem
+from fwverify.problems.soundness import explored
 from fwverify.report.report import Report
 
 _OF_LIVE_RUNS = (
@@ -48,7 +50,11 @@ def check_trace(
     """
     solver, points = Solver(id, variant, step, dtype=dtype, name=name), _rows(iterates, problem.n)
     resolution = _rows(resolution, problem.n) if np.ndim(resolution) > 2 else resolution
+    if not problem.polytope.polyhedral and (reason := solver.rejects_polytope(problem.polytope)):
+        raise InputError(reason)
     problem = dataclasses.replace(problem, max_iter=len(points) - 1)
+    if problem.objective.has_domain or isinstance(problem.polytope, OraclePolytope | OracleSet):
+        problem = explored(dataclasses.replace(problem, x0=points[0]))[0]
     run = Evidence(solver, problem, Trace(points, points[-1], Channel.FILE, resolution=resolution))
     tally = Tally()
     tally.note(

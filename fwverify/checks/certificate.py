@@ -31,7 +31,8 @@ def claimed_gap_certifies_its_own_point(run: Evidence) -> Findings:
         slack = 2 * (errors[t])
         reach = 2 * worst[t]  # a lower bound carries the error of the iterate that gave it
         tracked = run.values[t] - lower_bounds[[t, max(t - 1, 0)]]
-        if not (claim >= run.gaps[t] - slack or np.abs(tracked - claim).min() <= reach):
+        is_tracked = problem.objective.convex and np.abs(tracked - claim).min() <= reach
+        if not (claim >= run.gaps[t] - slack or is_tracked):
             stale = t > 0 and abs(claim - run.gaps[t - 1]) <= slack
             yield Violation(
                 f"the gap claimed at iterate {t} is no certificate for it",
@@ -41,7 +42,7 @@ def claimed_gap_certifies_its_own_point(run: Evidence) -> Findings:
                 "that is the gap of the previous iterate" if stale else "",
             )
         yield Examined()
-    if trace.last_gap is not None and not trace.complete and problem.optimum is not None:
+    if trace.last_gap is not None and not trace.complete and problem.optimum and problem.objective.convex:
         distance = problem.f(trace.last) - problem.optimum.value
         if not trace.last_gap >= distance - 2 * (worst[-1] + run.last_value_error):
             allowed = f"at least f - f* = {number(distance)}"
@@ -112,10 +113,10 @@ def _unseen_steps(run: Evidence) -> int:
 
 def _may_stop(run: Evidence, may_idle: bool) -> bool:
     # The gap may be tested before the update; or against the best lower bound, which f - f* stays below.
+    above_bound = run.values[-1] - (run.values - run.gaps).max() if run.problem.objective.convex else np.inf
     if (
         any(run.may_have_converged[-2:])
-        or run.values[-1] - (run.values - run.gaps).max()
-        <= run.tol + 2 * (run.gap_errors + run.value_errors).max()
+        or above_bound <= run.tol + 2 * (run.gap_errors + run.value_errors).max()
     ):
         return True
     if not may_idle:
@@ -125,5 +126,5 @@ def _may_stop(run: Evidence, may_idle: bool) -> bool:
     if any(run.may_have_converged):
         return True
     gap = run.gaps[-1]
-    gain = gap * min(1.0, gap / run.problem.curvature) / 2
+    gain = gap * run.sure_step(-1, run.lowest[-1] - run.trace.iterates[-1], gap, 1.0) / 2
     return run.rule.by_values and (gain <= 4 * run.value_errors[-1] or run.exact_steps < run.trace.steps)

@@ -36,6 +36,15 @@ def numbers_are_finite(run: Evidence) -> Findings:
         yield Violation(f"iterate {t} is not finite", t - 1, observed=point(run.trace.iterates[t]), hint=hint)
     if not run.finite:
         yield Violation("the last point is not finite", observed=point(run.trace.last), hint=hint)
+    elif (outside := run.leaves_domain) is not None:
+        seen = outside <= run.trace.steps
+        yield Violation(
+            f"f or its gradient is not finite at {f'iterate {outside}' if seen else 'the last point'}",
+            outside - 1 if seen and outside else None,
+            "a point inside the domain of f",
+            point(run.trace.iterates[outside] if seen else run.trace.last),
+            "a step must end where f is finite: shorten it until it does",
+        )
     yield Examined()
 
 

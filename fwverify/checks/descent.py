@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fwverify.checks.registry import Examined, Findings, check, unless
+from fwverify.checks.registry import Examined, Findings, check, no_curvature, unless
 from fwverify.checks.violation import Violation
 from fwverify.judge.evidence import Evidence
 from fwverify.observe.declaration import Solver
@@ -23,6 +23,10 @@ def primal_gap_never_rises(run: Evidence) -> Findings:
     errors = np.maximum(run.value_errors[:-1], run.value_errors[1:])  # at the two ends of each step
     inexact = run.rule.searches * run.rounding.of_search(0.0) + run.method.solves_to_tol * run.tol
     rises = np.diff(run.values)
+    if run.rule.searches and not run.problem.known("curvature"):
+        # Nothing bounds the rise within a search's accuracy, so only longer steps can show one.
+        extents = (np.abs(np.diff(run.trace.iterates, axis=0)) / run.rounding.widths).max(axis=1)
+        rises[extents <= 2 * run.rounding.search] = 0
     for t in np.flatnonzero(rises > 2 * errors + inexact).tolist():
         yield Violation(
             f"f rises by {number(rises[t], 3)} at step {t}",
@@ -34,12 +38,24 @@ def primal_gap_never_rises(run: Evidence) -> Findings:
         yield Examined()
     if not run.trace.complete:
         slack = (2 * run.last_value_error + inexact) * (run.problem.max_iter + 1)
+        slack += (
+            run.rule.searches * (not run.problem.known("curvature")) * run.rounding.of_search(run.gaps[0])
+        )
         if (rise := run.problem.f(run.trace.last) - run.values[-1]) > slack:
             yield Violation(f"f at the last point is {number(rise, 3)} above f at iterate {run.trace.steps}")
         yield Examined()
 
 
-@check("progress", unless(rule=lambda rule: rule.promises_progress))
+def _no_promise(run: Evidence) -> str | None:
+    objective = run.problem.objective
+    if run.rule.searches and not (
+        objective.convex or (objective.has_one_dip and not run.method.solves_to_tol)
+    ):
+        return "f is not convex, so a search may end at a local minimum"
+    return no_curvature(run)
+
+
+@check("progress", unless(rule=lambda rule: rule.promises_progress), lacks=_no_promise)
 def each_step_gains_what_curvature_promises(run: Evidence) -> Findings:
     """With slope s, f falls by at least the largest ηs - Lη²/2 over 0 <= η <= η_max.
 

@@ -7,6 +7,8 @@ import numpy as np
 from fwverify.checks.registry import Examined, Findings, check
 from fwverify.checks.violation import Violation
 from fwverify.judge.evidence import Evidence
+from fwverify.numbers import Array
+from fwverify.polytopes import Polytope
 from fwverify.words import number, point
 
 _MOST_SPREAD = 16  # an update may pass the errors of so many coordinates on to one
@@ -20,13 +22,18 @@ def iterates_lie_in_the_polytope(run: Evidence) -> Findings:
         outside = polytope.excludes(trace.iterates[1:], spread * run.position_errors[1:])
         for t in (1 + np.flatnonzero(outside)).tolist():
             x = trace.iterates[t]
-            summary = f"iterate {t} lies outside the polytope, by {number(polytope.violation(x), 3)}"
+            summary = f"iterate {t} lies {_outside(polytope, x)}"
             yield Violation(summary, t - 1, observed=point(x))
     unseen = run.position_errors[-1:] * (run.problem.max_iter + 1)
     if not trace.complete and polytope.excludes(trace.last[None], spread * unseen)[0]:
-        summary = f"the last point lies outside the polytope, by {number(polytope.violation(trace.last), 3)}"
+        summary = f"the last point lies {_outside(polytope, trace.last)}"
         yield Violation(summary, observed=point(trace.last))
     yield Examined()
+
+
+def _outside(polytope: Polytope, x: Array) -> str:
+    distance = polytope.violation(x)  # a set may say that a point is outside, but not how far
+    return f"outside the {polytope.noun}" + f", by {number(distance, 3)}" * bool(distance)
 
 
 @check("decomposition", needs="no weights were recorded: call problem.record(x, vertices, weights)")

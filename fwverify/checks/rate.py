@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from fwverify import theory
-from fwverify.checks.registry import Examined, Findings, check, unless
+from fwverify.checks.registry import Examined, Findings, check, outside_the_paper, unless
 from fwverify.checks.violation import Violation
 from fwverify.errors import InputError, LimitError
 from fwverify.judge.evidence import Evidence
@@ -20,7 +20,11 @@ _LEMMA_OF = {"radial": "3.3", "vertex": "3.7", "face": "3.13"}
 _CLEAR = 1000  # times its rounding error: a quantity that large makes a meaningful ratio
 
 
-@check("rate", unless(lambda method: method.theorem, lambda rule: rule.promises_progress))
+@check(
+    "rate",
+    unless(lambda method: method.theorem, lambda rule: rule.promises_progress),
+    lacks=outside_the_paper,
+)
 def run_meets_its_theorem(run: Evidence) -> Findings:
     """With θ = 0, which always holds, and with the planted θ. The rates are affine invariant, so images
     are left out.
@@ -50,7 +54,7 @@ def run_meets_its_theorem(run: Evidence) -> Findings:
 def _error_bounds(run: Evidence, theorem: str) -> Iterator[tuple[float, float]]:
     yield 1.0, 0.0
     known, distance = run.problem.optimum, DISTANCE_OF[theorem]
-    if known is not None and known.theta:
+    if known is not None and known.theta and run.problem.polytope.polyhedral:
         with contextlib.suppress(LimitError):
             if mu := theory.error_bound_constant(
                 distance, run.problem.polytope, known.x, known.mu, known.theta, True
@@ -58,7 +62,11 @@ def _error_bounds(run: Evidence, theorem: str) -> Iterator[tuple[float, float]]:
                 yield mu, known.theta
 
 
-@check("scaling", unless(lambda method: method.theorem))
+def _no_vertices(run: Evidence) -> str | None:
+    return outside_the_paper(run) or (None if run.problem.polytope.polyhedral else "the set is no polytope")
+
+
+@check("scaling", unless(lambda method: method.theorem), lacks=_no_vertices)
 def directions_obey_the_scaling_lemma(run: Evidence) -> Findings:
     """The direction taken has a slope of h / distance or more; half of that where there is a choice of two.
 

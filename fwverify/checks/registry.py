@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
@@ -30,9 +31,12 @@ class Check:
     find: Callable[[Evidence], Findings]
     exempts: Callable[[Solver], str | None]  # why the check makes no claim about a solver
     needs: str  # the premise, and how a user can bring it about
+    lacks: Callable[[Evidence], str | None]  # why it makes no claim about a kind of problem
 
     def verdict(self, run: Evidence) -> Violation | Examined | None:
         outcome: Examined | None = None
+        if self.lacks(run):
+            return None
         for finding in self.find(run):
             if isinstance(finding, Violation):
                 return replace(finding, path=_path(run, finding.step))
@@ -52,9 +56,23 @@ SEEN_STEPS = "no step was seen: call problem.record(x) at each iterate, or retur
 
 
 def check(
-    name: str, exempts: Callable[[Solver], str | None] = lambda solver: None, needs: str = SEEN_STEPS
+    name: str,
+    exempts: Callable[[Solver], str | None] = lambda solver: None,
+    needs: str = SEEN_STEPS,
+    lacks: Callable[[Evidence], str | None] = lambda run: None,
 ) -> Callable[[Callable[[Evidence], Findings]], Check]:
-    return lambda find: Check(name, find, exempts, needs)
+    return lambda find: Check(name, find, exempts, needs, lacks)
+
+
+def no_curvature(run: Evidence) -> str | None:
+    return None if math.isfinite(run.curvature) else "no bound on the curvature of f is known"
+
+
+def outside_the_paper(run: Evidence) -> str | None:
+    """Why the paper's theorems say nothing of a problem, or cannot be put to the test on it."""
+    if not run.problem.objective.convex:
+        return "f is not convex"
+    return no_curvature(run) or (None if run.problem.optimum else "the optimum is not known")
 
 
 def unless(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from fwverify.checks.registry import Examined, Findings, check, unless
+from fwverify.checks.registry import Examined, Findings, check, outside_the_paper, unless
 from fwverify.checks.violation import Violation
 from fwverify.judge.evidence import Evidence
 from fwverify.numbers import Array
@@ -19,6 +19,7 @@ _LONGEST = 1000  # steps that are held against the lower bound, which compares e
     unless(lambda method: method.zigzags or method.escapes_wolfe, lambda rule: rule.guaranteed),
     "no run met Wolfe's premises: a strongly convex quadratic with its optimum inside a proper face "
     "(for a variant, a long run on a simplex, seen to its end)",
+    outside_the_paper,
 )
 def wolfes_bound_holds_or_is_escaped(run: Evidence) -> Findings:
     known, polytope = run.problem.optimum, run.problem.polytope

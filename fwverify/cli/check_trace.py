@@ -37,9 +37,10 @@ def run(args: argparse.Namespace) -> int:
             if parse_number(given) <= 0:
                 raise InputError(f"--{name} must be positive")
             changes[f"given_{name}"] = float(parse_number(given))
-    # However far this solve gets, its gap brackets f*.
-    best = reference_minimize()(problem.objective, problem.polytope, "blended-pairwise", tol=problem.tol)
-    optimum = problem.optimum or Optimum(best.x, float(best.fun), error=max(float(best.gap), 0.0))
-    problem = dataclasses.replace(problem, optimum=optimum, **changes)
+    if problem.objective.convex and not problem.optimum:
+        # However far this solve gets, its gap brackets f*.
+        best = reference_minimize()(problem.objective, problem.polytope, "blended-pairwise", tol=problem.tol)
+        changes["optimum"] = Optimum(best.x, float(best.fun), error=max(float(best.gap), 0.0))
+    problem = dataclasses.replace(problem, **changes)
     report = check_trace(problem, points, args.variant, args.step, resolution, args.trace, dtype=args.dtype)
     return output.finish(report, args)

@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
+from fwverify.errors import FwverifyError
 from fwverify.judge.methods import METHODS, Method
 from fwverify.judge.rules import RULES, Rule
 from fwverify.judge.run import Run, row_products
@@ -42,8 +43,11 @@ class Evidence(Run):
 
     @cached_property
     def curvature(self) -> float:
-        """The constant for which the declared rule gains as much as a short step."""
-        return self.rule.curvature(self.problem)
+        """The constant for which the declared rule gains as much as a short step; inf if none is known."""
+        try:
+            return self.rule.curvature(self.problem)
+        except FwverifyError:
+            return np.inf
 
     @cached_property
     def position_errors(self) -> Array:

@@ -28,6 +28,10 @@ class Run:
     problem: Problem
     trace: Trace
 
+    def __post_init__(self) -> None:
+        if self.trace.mishap is None and np.isfinite(self.trace.iterates).all():
+            self.problem = self.problem.surveyed(self.trace.iterates)
+
     @cached_property
     def rounding(self) -> Rounding:
         return Rounding(self.problem, self.trace.iterates, self.solver.dtype, self.trace.resolution)
@@ -36,9 +40,19 @@ class Run:
     def finite(self) -> bool:
         return bool(np.isfinite(self.trace.iterates).all() and np.isfinite(self.trace.last).all())
 
+    @cached_property
+    def leaves_domain(self) -> int | None:
+        """The first iterate at which f or its gradient is not finite; an unseen last point comes last."""
+        objective = self.problem.objective
+        if not objective.has_domain:
+            return None
+        ends = [self._evaluated] + [objective.evaluate(self.trace.last[None])] * (not self.trace.complete)
+        inside = np.isfinite(np.vstack([np.column_stack(end) for end in ends])).all(axis=1)
+        return None if inside.all() else int(inside.argmin())
+
     @property
     def usable(self) -> bool:
-        return self.trace.mishap is None and self.finite
+        return self.trace.mishap is None and self.finite and self.leaves_domain is None
 
     @property
     def tol(self) -> float:
@@ -128,6 +142,12 @@ class Run:
     @cached_property
     def starts_at_vertex(self) -> bool:
         return self.is_vertex(self.trace.iterates[0])
+
+    def sure_step(self, t: int, d: Array, slope: float, largest: float) -> float:
+        """A step along d that gains half of step * slope. Without a curvature, a search has to say."""
+        if curvature := self.problem.known("curvature"):
+            return min(slope / curvature, largest)
+        return self.problem.line_search(self.trace.iterates[t], d, largest) / 4 if largest > 0 else 0.0
 
     def is_vertex(self, x: Array) -> bool:
         errors = self.rounding.of_update + self.rounding.resolution[0]

@@ -6,13 +6,12 @@ that is not yet explained brings up the tied vertices that matter, or proves tha
 
 from __future__ import annotations
 
-import contextlib
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from fwverify.errors import LimitError
+from fwverify.judge.by_value import on_any_set, toward_any_minimiser
 from fwverify.judge.position import Position
 from fwverify.judge.step import Move
 from fwverify.numbers import Array
@@ -22,7 +21,6 @@ _FEW_VERTICES = 4  # past these, the target is computed from the oracle's value
 _MOST_TILTS = 60  # each is at most half the one before
 _NEAR_TIE = 4  # a vertex within this many errors of a tie may hide one that does tie
 _PLAIN = 7 / 8  # a step that is known to this share of its length shows its direction
-_WELL_RECOVERED = 1e-3  # the relative error of a step that comes from the oracle's value
 
 
 class Choice(NamedTuple):
@@ -49,7 +47,11 @@ class Choice(NamedTuple):
         """A tied vertex that lies farther along ``toward`` than the first, if there is one."""
         if not self.may_tie:
             return self.first
-        costs, near = -toward, False
+        polytope = at.run.problem.polytope
+        if not polytope.polyhedral:  # a tilt would move the answer, tie or not
+            at.in_doubt = True
+            return self.first
+        costs, near = polytope.tilted(self.costs, toward), False
         for _ in range(_MOST_TILTS):
             vertex = self.oracle(costs)
             change = vertex - self.first
@@ -77,9 +79,12 @@ def recover(at: Position, kind: str, target: End, source: End, mixes: bool = Fal
     first = at.move(kind, *ends[0])
     if not any(isinstance(end, Choice) and end.may_tie for end in (target, source)):
         return first
+    if first.on_line and first.visible and at.least_step > _PLAIN * at.extent:
+        return first
+    if not at.run.problem.polytope.polyhedral:
+        return on_any_set(at, first)
     if first.on_line:
-        plain = first.visible and at.least_step > _PLAIN * at.extent
-        return first if plain else _faint_move(at, first, target, source)
+        return _faint_move(at, first, target, source)
     from scipy.optimize import lsq_linear
 
     scale = 1 / at.tolerance
@@ -107,7 +112,12 @@ def recover(at: Position, kind: str, target: End, source: End, mixes: bool = Fal
         shares = lsq_linear(matrix, wanted / length, (0, np.inf), "bvls", 1e-15).x * length / size
         if mixes and (move := _mixture(at, kind, ends, np.array(columns), shares)).on_line:
             return move
-        if mixes and source is None and len(ends) == _FEW_VERTICES and (found := _by_value(at, first)):
+        if (
+            mixes
+            and source is None
+            and len(ends) == _FEW_VERTICES
+            and (found := toward_any_minimiser(at, first))
+        ):
             return found
     at.in_doubt = True
     return first
@@ -126,7 +136,7 @@ def _faint_move(at: Position, first: Move, target: End, source: End) -> Move:
                 first, ties = move, at.least_step <= _PLAIN * at.extent
                 break
     # Along a stiffer direction that ties, the right step may be as short as this one.
-    shortest = (first.slope - first.slope_error) / at.run.problem.curvature
+    shortest = (first.slope - first.slope_error) / (at.run.problem.known("curvature") or np.inf)
     at.in_doubt = doubted or (ties and (bool(at.observed.any()) or shortest <= 8 * at.extent))
     return first
 
@@ -149,34 +159,3 @@ def _mixture(at: Position, kind: str, ends: list[tuple], columns: Array, shares:
     move.spread += float(np.abs(np.linalg.pinv(columns[shares > 0]).sum(axis=1)).sum())
     move.on_line &= bool(shares.any())
     return move
-
-
-def _by_value(at: Position, first: Move) -> Move | None:
-    """Any minimiser has the gap as its slope, which gives the step, and so the target. Is that in the set?
-
-    Returns the move to it if so, ``first`` if surely not, and None where rounding leaves it open.
-    """
-    fall = -float(at.g @ at.observed)
-    if not (fall > 0 and first.slope > 0):
-        return None
-    step = fall / first.slope
-    target = at.x + at.observed / step
-    grain = at.rounding.unit * (np.abs(at.x) + np.abs(at.y)) + at.digits
-
-    def relative_error(errors: Array) -> float:
-        noise = np.abs(at.g) @ errors + at.amplified * at.gradient_error @ np.abs(at.observed)
-        return float(noise) / fall + first.slope_error / first.slope
-
-    def excluded(errors: Array) -> bool:
-        errors = errors / step + 2 * relative_error(errors) * np.abs(target - at.x) + at.rounding.of_update
-        return bool(at.run.problem.polytope.excludes(target[None], errors[None])[0])
-
-    with contextlib.suppress(LimitError):  # the oracle alone may not show whether a point is in the set
-        if relative_error(grain) < _WELL_RECOVERED and not excluded(grain):
-            move = at.move(first.kind, target, None)
-            move.spread += relative_error(grain) * step
-            return move
-        if relative_error(at.tolerance) < 1 / 2 and excluded(at.tolerance):
-            at.in_doubt = False
-            return first
-    return None

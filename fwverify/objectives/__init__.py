@@ -1,4 +1,4 @@
-"""Convex objectives, with certified curvature and an exact line search."""
+"""Objectives, with certified curvature and an exact line search."""
 
 from fwverify.objectives.base import Objective
 from fwverify.objectives.callables import Callables

@@ -11,23 +11,28 @@ import numpy as np
 
 from fwverify.errors import InputError, LimitError
 from fwverify.numbers import Array, Number, as_float, fraction, is_exact
+from fwverify.objectives.domain import least_point, or_infinity, root
 from fwverify.objectives.matrices import is_sparse, norm
 from fwverify.polytopes import L1Ball, Polytope, Simplex
 
 
 class Objective(ABC):
-    """A convex, differentiable function. Immutable and picklable.
+    """A differentiable function, convex unless it says otherwise. Immutable and picklable.
+
+    A subclass needs ``value`` and ``grad``. Outside its domain f may be infinite, or raise.
 
     Methods answer in the arithmetic of their argument (see ``fwverify.numbers``) and return new arrays.
     """
 
     kind: str = "custom"
     n: int | None = None
+    convex: bool = True
+    has_domain: bool = True  # false where f is known to be finite everywhere
 
     def __init_subclass__(cls) -> None:
         # A subclass that changes the function must not inherit its parent's shortcuts.
         if {"value", "grad"} & set(vars(cls)):
-            for shortcut in {"evaluate", "slope_along"} - set(vars(cls)):
+            for shortcut in {"evaluate", "slope_along", "has_domain"} - set(vars(cls)):
                 setattr(cls, shortcut, getattr(Objective, shortcut))
 
     @abstractmethod
@@ -37,27 +42,31 @@ class Objective(ABC):
     def grad(self, x: Array) -> Array: ...
 
     def evaluate(self, points: Array) -> tuple[Array, Array]:
-        """The value and the gradient at each row, in floats."""
-        values = np.array([self.value(x) for x in points], dtype=float)
-        return values, np.array([self.grad(x) for x in points], dtype=float)
+        """The value and the gradient at each row, in floats; infinite outside the domain."""
+        values, gradients = np.empty(len(points)), np.empty(points.shape)
+        for t, x in enumerate(points):
+            values[t] = or_infinity(self.value, x.copy())
+            gradients[t] = or_infinity(self.grad, x.copy()) if values[t] < math.inf else math.inf
+        return values, gradients
 
     def slope_along(self, x: Array, d: Array) -> Callable[[float], float]:
         """The derivative of step -> f(x + step * d), in floats."""
         return lambda step: float(self.grad(x + step * d) @ d)
 
     def line_search(self, x: Array, d: Array, max_step: Number) -> Number:
-        """The step in [0, max_step] that minimises f(x + step * d), to full precision; 0 for d = 0."""
-        from scipy.optimize import brentq
+        """The step in [0, max_step] that minimises f(x + step * d), to full precision; 0 for d = 0.
 
+        Where f is not convex it is a local minimiser, no higher than f(x).
+        """
         if is_exact(x):
             raise InputError(f"the line search of a {self.kind} objective is not rational: use short steps")
 
         slope = self.slope_along(x, d)
         if not slope(0.0) < 0:
             return 0.0
-        if slope(max_step) <= 0:
-            return max_step
-        return brentq(slope, 0.0, max_step, xtol=2.0**-60 * max_step, maxiter=200, disp=False)
+        if self.has_domain or not self.convex:
+            return least_point(lambda step: self.value(x + step * d), slope, max_step, self.convex)
+        return max_step if slope(max_step) <= 0 else root(slope, 0.0, max_step)
 
     def curvature(self, polytope: Polytope, exact: bool = False) -> Number:
         """An upper bound on the extended curvature (Definition 2.3b); never a sampled estimate."""
@@ -71,6 +80,17 @@ class Objective(ABC):
     def compose(self, matrix: Array, offset: Array) -> Objective:
         """y -> f(matrix @ y + offset)."""
         raise InputError(f"a {self.kind} objective cannot be composed with an affine map")
+
+    @property
+    def has_one_dip(self) -> bool:
+        """Whether, along a segment on which f falls at first, the least point is the only local one."""
+        return self.convex
+
+    @property
+    def knows_its_terms(self) -> bool:
+        """Otherwise its rounding error is measured."""
+        own = type(self)
+        return own.value_terms is not Objective.value_terms or own.term_sizes is not Objective.term_sizes
 
     def term_sizes(self, reach: Array) -> tuple[float, float]:
         """Bounds on the sum of the absolute terms of f, and of any entry of the gradient, for |x| <= reach.

@@ -13,7 +13,10 @@ from fwverify.polytopes.base import Polytope
 
 
 class Callables(Objective):
-    """``curvature`` and ``smoothness`` are upper bounds; only short and power-of-two steps need them."""
+    """``curvature`` and ``smoothness`` are upper bounds; only short and power-of-two steps need them.
+
+    Outside its domain f may be infinite, or raise. A gradient may have any shape with n entries.
+    """
 
     kind = "callables"
 
@@ -23,7 +26,11 @@ class Callables(Objective):
         grad: Callable[[Array], Array],
         curvature: Number | None = None,
         smoothness: float | None = None,
+        convex: bool = True,
     ) -> None:
+        if not (callable(f) and callable(grad)):
+            raise InputError("Callables takes two functions of x: f, and its gradient")
+        self.convex = bool(convex)
         self._f, self._grad, self._curvature, self._smoothness = f, grad, curvature, smoothness
 
     def value(self, x: Array) -> Number:
@@ -32,9 +39,9 @@ class Callables(Objective):
     def grad(self, x: Array) -> Array:
         given = self._grad(x)
         gradient = as_exact(given) if is_exact(x) else np.array(given, dtype=float)
-        if gradient.shape != x.shape:
+        if gradient.size != x.size:
             raise InputError(f"grad returned an array of shape {gradient.shape}, not {x.shape}")
-        return gradient
+        return gradient.reshape(x.shape)
 
     def curvature(self, polytope: Polytope, exact: bool = False) -> Number:
         if self._curvature is None:

@@ -17,7 +17,7 @@ from fwverify.polytopes.base import Polytope
 class Logistic(Objective):
     """The sum of log(1 + exp(-y_i (<a_i, x> + intercept_i))), plus c'x, for labels y_i of -1 or 1."""
 
-    kind = "logistic"
+    kind, has_domain = "logistic", False
 
     def __init__(self, A: Any, y: Any, c: Any = None, intercept: Any = None) -> None:
         rows, self.n = MatrixData(self.kind, A=(A, 2)).floats[0].shape

@@ -17,7 +17,7 @@ from fwverify.polytopes.base import Polytope
 class PowerDistance(Objective):
     """|M(x - centre)|^power / power + <c, x - centre> + constant, for power >= 2."""
 
-    kind = "power-distance"
+    kind, has_domain = "power-distance", False
 
     def __init__(self, M: Any, centre: Any, power: Any, c: Any = None, constant: Any = 0) -> None:
         c = np.zeros(np.shape(centre)) if c is None else c

@@ -19,6 +19,7 @@ _LARGEST_GRAM = 5000  # columns of a least-squares problem whose A'A is formed f
 
 class _Parabolic(Objective):
     _data: Data
+    has_one_dip = True
     column_batch = 1  # how many columns of Q are worth computing at once
 
     @abstractmethod
@@ -36,19 +37,20 @@ class _Parabolic(Objective):
     def line_search(self, x: Array, d: Array, max_step: Number) -> Number:
         slope, bend = -(self.grad(x) @ d), self._bend(d)
         if not slope > 0:
-            return 0 * x[0]
+            return max_step if not self.convex and bend * max_step < 2 * slope else 0 * x[0]
         return min(slope / bend, max_step) if bend > 0 else max_step
 
     def to_spec(self) -> dict[str, Any]:
-        return {"kind": self.kind, **self._data.to_json()}
+        return {"kind": self.kind, **self._data.to_json()} | ({} if self.convex else {"convex": False})
 
 
 class Quadratic(_Parabolic):
-    """x'Qx / 2 + c'x + constant, with Q symmetric and positive semidefinite."""
+    """x'Qx / 2 + c'x + constant, with Q symmetric, and positive semidefinite unless ``convex`` is false."""
 
-    kind = "quadratic"
+    kind, has_domain = "quadratic", False
 
-    def __init__(self, Q: Any, c: Any, constant: Any = 0) -> None:
+    def __init__(self, Q: Any, c: Any, constant: Any = 0, convex: bool = True) -> None:
+        self.convex = bool(convex)
         self._data = MatrixData(self.kind, Q=(Q, 2), c=(c, 1), constant=(constant, 0))
         self.Q, self.c, self.constant = *self._data.floats[:2], float(self._data.floats[2])
         self.n = len(self.c)
@@ -57,8 +59,11 @@ class Quadratic(_Parabolic):
         rounding = 2.0**-44 * self.n * abs(self.Q).max()
         if abs(self.Q - self.Q.T).max() > rounding:
             raise InputError("quadratic: Q is not symmetric; (Q + Q') / 2 gives the same function")
-        if lowest := negative_eigenvalue(self.Q, rounding):
-            raise InputError(f"quadratic: f is not convex, since Q has the eigenvalue {lowest:.3g}")
+        if convex and (lowest := negative_eigenvalue(self.Q, rounding)):
+            raise InputError(
+                f"quadratic: f is not convex, since Q has the eigenvalue {lowest:.3g}; "
+                "if that is meant, set convex to false"
+            )
 
     def value(self, x: Array) -> Number:
         Q, c, constant = self._data.like(x)
@@ -82,6 +87,8 @@ class Quadratic(_Parabolic):
         return self.Q.T if getattr(self.Q, "format", "") == "csc" else self.Q
 
     def curvature(self, polytope: Polytope, exact: bool = False) -> Number:
+        if not self.convex:  # d'Qd need not be largest between two vertices
+            return super().curvature(polytope, exact)
         return widest(self._data.exact[0] if exact else self.Q, polytope)
 
     def smoothness(self, polytope: Polytope) -> float:
@@ -100,13 +107,15 @@ class Quadratic(_Parabolic):
         return sizes @ abs(self.Q) + np.abs(self.c)
 
     def compose(self, matrix: Array, offset: Array) -> Quadratic:
-        return Quadratic(matrix.T @ self.Q @ matrix, self.grad(offset) @ matrix, self.value(offset))
+        return Quadratic(
+            matrix.T @ self.Q @ matrix, self.grad(offset) @ matrix, self.value(offset), self.convex
+        )
 
 
 class LeastSquares(_Parabolic):
     """|Ax - b|² / 2. ``Q`` and ``c`` give it as a quadratic, up to a constant."""
 
-    kind = "least-squares"
+    kind, has_domain = "least-squares", False
 
     def __init__(self, A: Any, b: Any) -> None:
         self._data = MatrixData(self.kind, A=(A, 2), b=(b, 1))

@@ -118,9 +118,18 @@ def _from_calls(solver: Solver, problem: Problem, run: Run) -> Trace | None:
     trace = _ending_on_its_best(problem, Trace(asked, asked[-1], Channel.CALLS), run)
     trace = trace or Trace(called, run.points[0], Channel.CALLS, last_gap=run.gap)
     # More points than the cap allows mean that the oracle is also asked about points that are no iterates.
-    if trace.steps > problem.max_iter + 1:
+    if trace.steps > problem.max_iter + 1 or _asks_at_the_ends_only(solver, run, trace):
         return None
     return replace(trace, most_iterations=run.watched.oracle_calls)
+
+
+def _asks_at_the_ends_only(solver: Solver, run: Run, trace: Trace) -> bool:
+    """A solver whose steps show in no call may still make one at the end, to report a gap."""
+    if trace.steps != 1 or len(run.watched.oracle_points) > 1 or run.watched.max_iter < 2:
+        return False
+    with contextlib.suppress(Exception):  # a crash is found by the problems that have that cap
+        return not any(_same(solver, run.with_cap(1).points[0], end) for end in trace.iterates)
+    return False
 
 
 def _asked_about(solver: Solver, problem: Problem, run: Run) -> Array:
@@ -190,7 +199,7 @@ def _pause_at_its_best(solver: Solver, problem: Problem, points: list[Array]) ->
             continue
         # Each variant's direction is as steep as the gap, so a step below 2 gap / L is sure to gain.
         step, gap = solver.scheduled_step(t), problem.gap(x)
-        if step * (gap - problem.curvature * step / 2) <= 4 * error:
+        if step * (gap - (problem.known("curvature") or np.inf) * step / 2) <= 4 * error:
             return cap
     return None
 

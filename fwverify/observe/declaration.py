@@ -26,6 +26,7 @@ class VariantTraits(NamedTuple):
     simplex_like: bool = False  # it needs such a polytope
     memoryless: bool = False  # its last steps can be judged without those before them
     named: bool = True
+    uses_faces: bool = False  # so it needs a polytope
 
 
 STEP_TRAITS = {
@@ -43,7 +44,7 @@ VARIANT_TRAITS = {
     "vanilla": VariantTraits(_SEGMENT_RULES, memoryless=True),
     "away": VariantTraits(_SEGMENT_RULES, from_vertex=True),
     "blended-pairwise": VariantTraits(_SEGMENT_RULES, from_vertex=True),
-    "in-face": VariantTraits(_SEGMENT_RULES),
+    "in-face": VariantTraits(_SEGMENT_RULES, uses_faces=True),
     "in-face-pairwise": VariantTraits(("power-of-two",), from_vertex=True, simplex_like=True),
     "pairwise": VariantTraits(_SEGMENT_RULES, from_vertex=True),
     "fully-corrective": VariantTraits(("line-search",), from_vertex=True),
@@ -153,6 +154,8 @@ class Solver:
     def rejects_polytope(self, polytope: Any) -> str | None:
         if self.polytopes is not None and polytope.kind not in self.polytopes:
             return f"it takes only these polytopes: {', '.join(self.polytopes)}"
+        if self.traits.uses_faces and not polytope.polyhedral:
+            return f"{self.variant} steps need the faces of a polytope, and the set {polytope.kind} has none"
         if self.traits.simplex_like and not polytope.is_simplex_like:
             return "Algorithm 4 needs a simplex-like polytope"
         start = self.fixed_start(polytope)

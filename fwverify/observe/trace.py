@@ -64,7 +64,7 @@ class Trace:
     last_step_unseen: bool = False
     most_iterations: int | None = None  # each one calls the oracle, whether it moves or not
     late: tuple[int, Array] | None = None  # some consecutive iterates far past these, and the first one's t
-    exact_searches: frozenset[int] = frozenset()  # the steps that went where problem.line_search sent them
+    exact_searches: frozenset[int] = frozenset()  # the steps whose size problem.line_search gave
     oracle_answers: Sequence[tuple[Array, Array]] = ()  # the costs and the vertex, where no method is named
     resolution: float | Array = 0.0  # the error with which a file holds each coordinate of each iterate
 

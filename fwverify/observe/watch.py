@@ -140,7 +140,7 @@ class WatchedProblem:
         return answer
 
     def exact_searches(self, trace: Trace) -> frozenset[int]:
-        """The steps that went where ``line_search`` sent them."""
+        """The steps that went where ``line_search`` sent them, or that it sent somewhere and went nowhere."""
         searches = {x.tobytes(): (d, step) for x, d, step in self._searches}
         found = [
             (t, *search) for t, x in enumerate(trace.iterates[:-1]) if (search := searches.get(x.tobytes()))
@@ -148,9 +148,12 @@ class WatchedProblem:
         if not found:
             return frozenset()
         times, directions, steps = map(np.array, zip(*found, strict=True))
-        misses = np.abs(trace.iterates[times] + steps[:, None] * directions - trace.iterates[times + 1])
-        rounding = ULPS * np.finfo(self.dtype).eps * self.polytope.reach
-        return frozenset(times[(misses <= rounding).all(axis=1)].tolist())
+        moves, eps = trace.iterates[times + 1] - trace.iterates[times], np.finfo(self.dtype).eps
+        rounding = ULPS * eps * self.polytope.reach
+        followed = (np.abs(steps[:, None] * directions - moves) <= rounding).all(axis=1)
+        # Below the root of eps a step gains nothing that shows in f, and may be declined.
+        dropped = (np.abs(moves) <= rounding).all(axis=1) & (steps > 8 * eps**0.5)
+        return frozenset(times[followed | dropped].tolist())
 
     def overwritten(self) -> tuple[str, ...]:
         return tuple(

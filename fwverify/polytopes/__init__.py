@@ -1,9 +1,13 @@
-"""Polytopes with the paper's three oracles: linear, in-face and largest step."""
+"""Polytopes with the paper's three oracles: linear, in-face and largest step.
+
+Other convex sets have the first.
+"""
 
 from fwverify.polytopes.affine_image import AffineImage
 from fwverify.polytopes.base import Face, Polytope
 from fwverify.polytopes.birkhoff import Birkhoff
 from fwverify.polytopes.box import Box
+from fwverify.polytopes.curved import LpBall, NuclearBall, Spectraplex
 from fwverify.polytopes.description import Description
 from fwverify.polytopes.flow import Flow
 from fwverify.polytopes.hull import Hull
@@ -14,6 +18,7 @@ from fwverify.polytopes.l1_ball import L1Ball
 from fwverify.polytopes.marginal import Marginal
 from fwverify.polytopes.matching import PerfectMatching
 from fwverify.polytopes.oracle import OraclePolytope
+from fwverify.polytopes.oracle_set import OracleSet
 from fwverify.polytopes.product import Product
 from fwverify.polytopes.simplex import Simplex
 from fwverify.polytopes.sub_simplex import SubSimplex
@@ -32,12 +37,16 @@ __all__ = [
     "Inequalities",
     "KSparse",
     "L1Ball",
+    "LpBall",
     "Marginal",
+    "NuclearBall",
     "OraclePolytope",
+    "OracleSet",
     "PerfectMatching",
     "Polytope",
     "Product",
     "Simplex",
+    "Spectraplex",
     "StandardForm",
     "SubSimplex",
     "Transport",
@@ -62,5 +71,8 @@ KINDS: dict[str, type[Polytope]] = {
         SubSimplex,
         Product,
         AffineImage,
+        LpBall,
+        NuclearBall,
+        Spectraplex,
     )
 }

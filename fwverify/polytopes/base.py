@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -45,6 +46,11 @@ class Polytope(ABC):
 
     kind: str = "custom"
     n: int
+    polyhedral = True  # false for the other convex sets, which follow this protocol as far as they can
+
+    @property
+    def noun(self) -> str:
+        return "polytope" if self.polyhedral else "set"
 
     @abstractmethod
     def lmo(self, g: Array) -> Array:
@@ -88,6 +94,18 @@ class Polytope(ABC):
         lower, upper = self.bounds
         beyond = (np.maximum(lower - points, points - upper) > errors).any(axis=1)
         return beyond | (np.array([self.violation(x) for x in points]) > errors.max(axis=1))
+
+    def includes(self, x: Array, errors: Array) -> bool:
+        """Whether x is shown to lie inside, up to ``errors``. A set may show neither this nor the reverse."""
+        return not self.excludes(x[None], errors[None])[0]
+
+    def tilted(self, costs: Array, toward: Array) -> Array:
+        """Costs that favour ``toward`` over ``costs`` as strongly as the oracle can bear."""
+        return -toward
+
+    def surveyed(self, points: Array, gradients_at: Callable[[Array], Array]) -> Polytope:
+        """The set with what its oracle shows at these points. Most know their shape without that."""
+        return self
 
     def slacks(self, x: Array) -> Array:
         """Numbers among which are the slacks of most constraints at x, in units of a coordinate."""

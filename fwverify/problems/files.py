@@ -26,7 +26,7 @@ from fwverify.problems.attachments import with_attachments
 from fwverify.problems.problem import Optimum, Problem
 from fwverify.storage import write_atomically
 
-LARGEST_COUNT = {"n": 1_000_000, "k": 1000, "max_iter": 10**9}
+LARGEST_COUNT = {"n": 1_000_000, "k": 1000, "rows": 10_000, "columns": 10_000, "max_iter": 10**9}
 _SETTINGS = {"tol": "tol", "curvature": "given_curvature", "smoothness": "given_smoothness"}
 
 
@@ -138,11 +138,20 @@ def _part(spec: Any, place: str, kinds: Mapping[str, Any]) -> Any:
             for i, factor in enumerate(value):
                 arguments[name].append(_part(factor, f"{place}.factors[{i}]", kinds))
                 limit_coordinates(place, coordinates := coordinates + arguments[name][-1].n)
+        elif name == "convex":
+            arguments[name] = _flag(value, f"{place}.{name}")
         elif name in LARGEST_COUNT:
             arguments[name] = _count(value, f"{place}.{name}")
         elif name != "kind":
             arguments[name] = parse_numbers(value, f"{place}.{name}")
     return kinds[kind](**arguments)
+
+
+def _flag(value: Any, place: str) -> bool:
+    meanings = {"true": True, "1": True, "false": False, "0": False}
+    if (word := str(value).strip().lower()) not in meanings:
+        raise InputError(f"{place} must be true or false, not {word[:40]!r}")
+    return meanings[word]
 
 
 def _scalar(value: Any, place: str) -> float:

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
+from fwverify.errors import FwverifyError
 from fwverify.numbers import Array, Number, as_float
 from fwverify.objectives.base import Objective
 from fwverify.polytopes.base import Polytope
@@ -38,6 +40,7 @@ class Problem:
     # The constants that a run was given, where they are not the objective's own bounds.
     given_curvature: float | None = None
     given_smoothness: float | None = None
+    data: dict[str, Any] | None = None  # what a model made it from
 
     @property
     def n(self) -> int:
@@ -51,6 +54,18 @@ class Problem:
     @cached_property
     def smoothness(self) -> float:
         return self.given_smoothness or self.objective.smoothness(self.polytope) or 1.0
+
+    def known(self, constant: str) -> float | None:
+        """The curvature or the smoothness, if there is a bound on it."""
+        try:
+            return getattr(self, constant)
+        except FwverifyError:
+            return None
+
+    def surveyed(self, points: Array) -> Problem:
+        """With what the oracle shows of the set at these points, if it shows itself no other way."""
+        polytope = self.polytope.surveyed(points, lambda points: self.objective.evaluate(points)[1])
+        return self if polytope is self.polytope else replace(self, polytope=polytope)
 
     def f(self, x: Array) -> float:
         return float(self.objective.value(as_float(x)))

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from fwverify.numbers import Array
+from fwverify.problems.noise import measured_noise, measured_shift
 from fwverify.problems.problem import Problem
 
 # Units in the last place that a short chain of operations may lose, with room to spare.
@@ -71,18 +72,40 @@ class Rounding:
     @cached_property
     def of_gradients(self) -> Array:
         objective = self._problem.objective
+        if not objective.knows_its_terms:
+            return self._measured[1]
         errors = objective.gradient_terms(self.drift / self.unit)
         errors *= self.unit
         if self._is_printed:
             lengths = np.linalg.norm(self.resolution, axis=1, keepdims=True)
             shifts = objective.gradient_shift(np.abs(self._points), self.resolution)
-            errors += np.minimum(shifts, self._problem.smoothness * lengths)
+            if smoothness := self._problem.known("smoothness"):
+                shifts = np.minimum(shifts, smoothness * lengths)
+            errors += shifts if np.isfinite(shifts).all() else self._measured[1]
         return errors
 
     @cached_property
     def of_values(self) -> Array:
         """Of computing f, at a point that is known exactly."""
-        return self.unit * self._problem.objective.value_terms(np.abs(self._points))
+        objective = self._problem.objective
+        if not objective.knows_its_terms:
+            return self._measured[0]
+        return self.unit * objective.value_terms(np.abs(self._points))
+
+    @cached_property
+    def _measured(self) -> tuple[Array, Array]:
+        """The same two, for a user's own function."""
+        objective, points = self._problem.objective, self._points
+        sizes = map(np.abs, objective.evaluate(points))
+        noises = measured_noise(objective, points, self.eps)
+        values, gradients = (
+            self.unit * size + _PESSIMISM * noise for size, noise in zip(sizes, noises, strict=True)
+        )
+        shifts = measured_shift(
+            objective, points, self.drift + self.resolution, self._problem.polytope.bounds
+        )
+        # A few shakes do not find the worst signs, which gain about the root of their number.
+        return values, gradients + (1 + np.sqrt(np.count_nonzero(points, axis=1, keepdims=True))) * shifts
 
     @cached_property
     def printed_share(self) -> Array:
@@ -97,7 +120,7 @@ class Rounding:
 
     def of_search(self, slope: Any) -> Any:
         """How much of the decrease a line search may miss, where f falls by ``slope`` over the segment."""
-        return self.search * np.abs(slope) + self._problem.curvature * self.search**2
+        return self.search * np.abs(slope) + (self._problem.known("curvature") or 0.0) * self.search**2
 
 
 def largest_gap_error(problem: Problem, dtype: Any = float) -> float:

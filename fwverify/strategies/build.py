@@ -9,9 +9,11 @@ import numpy as np
 from fwverify.numbers import Array
 from fwverify.observe.declaration import Solver
 from fwverify.polytopes import Polytope
+from fwverify.polytopes.curved import CurvedSet
 from fwverify.problems.planted import plant
 from fwverify.problems.problem import Problem
 from fwverify.problems.rounding import largest_gap_error
+from fwverify.strategies import curved
 from fwverify.strategies.families import Rng, polytope_of, scaled_by
 from fwverify.strategies.recipe import DUST, Recipe, shapes_for
 
@@ -24,7 +26,13 @@ def build(recipe: Recipe, solver: Solver) -> Problem:
     polytope = _polytope(recipe, solver, unit)
     grid = round(recipe.grid / unit) if unit else recipe.grid
     start = None
-    if recipe.matrix == "decoy" and polytope.dim >= 3:
+    if isinstance(polytope, CurvedSet):
+        x_star, normal = curved.optimum(polytope, recipe, rng)
+        start = curved.start(polytope, recipe, solver.needs_vertex, x_star, rng)
+        matrix = _matrix(recipe.matrix, polytope.n, rng) * (1 + (unit or 0))
+        if recipe.matrix != "identity" or recipe.objective == "logistic":
+            matrix = polytope.usual_costs(matrix)
+    elif recipe.matrix == "decoy" and polytope.dim >= 3:
         start, x_star, matrix, normal = _decoy(polytope, rng)
     else:
         x_star = _point(polytope, recipe.optimum, grid, rng)

@@ -13,6 +13,7 @@ from fwverify import polytopes as p
 Rng = np.random.Generator
 SIZES = range(1, 7)
 SHAPES = range(6)  # shape 0 is the plainest
+_MATRIX_SHAPES = ((2, 2), (2, 2), (2, 3), (3, 2), (3, 3), (3, 4))
 
 
 def _radius(shape: int) -> float:
@@ -110,11 +111,17 @@ FAMILIES: dict[str, Callable[[int, int, Rng], p.Polytope]] = {
     "sub-simplex": lambda size, shape, rng: p.SubSimplex(size, _radius(shape)),
     "product": _product,
 }
+# Generated only for the solvers that name them.
+CURVED: dict[str, Callable[[int, int, Rng], p.Polytope]] = {
+    "lp-ball": lambda size, shape, rng: p.LpBall(size, (2, 1.5, 3, 2, 1.25, 4.5)[shape], _radius(shape)),
+    "nuclear-ball": lambda size, shape, rng: p.NuclearBall(*_MATRIX_SHAPES[size - 1], _radius(shape)),
+    "spectraplex": lambda size, shape, rng: p.Spectraplex(2 + size // 3, _radius(shape)),
+}
 
 
 @lru_cache(maxsize=1024)
 def polytope_of(kind: str, size: int, shape: int) -> p.Polytope:
-    return FAMILIES[kind](size, shape, np.random.default_rng([size, shape]))
+    return (FAMILIES | CURVED)[kind](size, shape, np.random.default_rng([size, shape]))
 
 
 @lru_cache(maxsize=1024)
@@ -125,6 +132,12 @@ def scaled_by(polytope: p.Polytope, factor: float) -> p.Polytope:
             return type(polytope)(polytope.n, factor * polytope.radius)
         case p.KSparse():
             return p.KSparse(polytope.n, polytope.k, factor * polytope.radius)
+        case p.LpBall():
+            return p.LpBall(polytope.n, polytope.p, factor * polytope.radius)
+        case p.NuclearBall():
+            return p.NuclearBall(*polytope.shape, factor * polytope.radius)
+        case p.Spectraplex():
+            return p.Spectraplex(polytope.k, factor * polytope.radius)
         case p.Box():
             return p.Box(factor * polytope.lower, factor * polytope.upper)
     return polytope

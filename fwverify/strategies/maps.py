@@ -11,7 +11,7 @@ from fwverify.problems.affine import AffineMap
 from fwverify.problems.cases import Case
 from fwverify.problems.problem import Problem
 from fwverify.strategies.build import build, with_tolerance
-from fwverify.strategies.families import Rng
+from fwverify.strategies.families import Rng, scaled_by
 from fwverify.strategies.recipe import Recipe
 
 
@@ -101,6 +101,8 @@ def _within_family(
         case p.Transport():
             cells = np.arange(n).reshape(len(polytope.supply), -1)
             return relabelling(cells.T.ravel()), p.Transport(polytope.demand, polytope.supply)
+        case p.LpBall() | p.NuclearBall() | p.Spectraplex():
+            return relabelling(np.arange(n), scale), scaled_by(polytope, scale)
         case p.Hull():
             mapping = random_map(kind, n, rng)
             return mapping, p.Hull(mapping(polytope.vertices))

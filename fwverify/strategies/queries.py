@@ -11,9 +11,11 @@ from hypothesis import strategies as st
 
 from fwverify.numbers import Array
 from fwverify.polytopes import Polytope
+from fwverify.problems.problem import Problem
 
 _DRAWN_UP_TO = 16  # coordinates, one by one; longer vectors come from a seed, and shrink less well
 _NEAR_TIE = 2.0**-12
+_WALK = 4  # steps
 _seeds = st.integers(0, 63)
 
 
@@ -32,10 +34,22 @@ class Query:
         signs = np.random.default_rng(self.dust).choice([1, 1, -1, 0], len(values))
         return np.where(values == 0, signs * reach * 2.0**-54, np.nextafter(values, values + signs * reach))
 
+    @property
+    def other_costs(self) -> list[Array]:
+        return [np.random.default_rng(seed).normal(size=len(self.costs)) for seed in self.corners]
+
+    def gradients(self, problem: Problem) -> list[Array]:
+        """Along a walk from x0 whose steps the costs decide, the last first. Zero costs stay at x0."""
+        points = [problem.x0.astype(float)]
+        for cost in np.resize(self.costs, _WALK):
+            x, step = points[-1], abs(cost) * 5 / 16 % 1
+            y = x + step * (problem.lmo(problem.grad(x)) - x)
+            points.append(y if np.isfinite(problem.objective.evaluate(y[None])[1]).all() else x)
+        return [problem.grad(x) for x in reversed(points)]
+
     def point(self, polytope: Polytope) -> tuple[Array, Array]:
         """A point, and vertices of its minimal face."""
-        costs = (np.random.default_rng(seed).normal(size=polytope.n) for seed in self.corners)
-        vertices = np.array([polytope.lmo(g) for g in costs])
+        vertices = np.array([polytope.lmo(g) for g in self.other_costs])
         x = vertices[-1]
         for vertex in vertices[1:-1]:
             x = (x + vertex) / 2

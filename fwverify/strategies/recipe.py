@@ -10,7 +10,7 @@ from typing import Any
 
 from fwverify.errors import InputError
 from fwverify.observe.declaration import Solver
-from fwverify.strategies.families import FAMILIES, SHAPES, SIZES, polytope_of
+from fwverify.strategies.families import CURVED, FAMILIES, SHAPES, SIZES, polytope_of
 
 OBJECTIVES = ("quadratic", "least-squares", "power-distance", "logistic")
 # Many more vertices than dimensions, so that a point has many supports.
@@ -78,7 +78,10 @@ _EASY = (
 @lru_cache(maxsize=256)
 def options_for(solver: Solver) -> dict[str, Sequence[Any]]:
     """The choices that stay within a solver's declared limits."""
-    limits = (("polytopes", solver.polytopes, tuple(FAMILIES)), ("objectives", solver.objectives, OBJECTIVES))
+    limits = (
+        ("polytopes", solver.polytopes, (*FAMILIES, *CURVED)),
+        ("objectives", solver.objectives, OBJECTIVES),
+    )
     for name, given, known in limits:
         for kind in given or ():
             if kind not in known:
@@ -139,6 +142,15 @@ def with_decoy(solver: Solver, variation: int) -> Recipe:
     return replace(plain, matrix="decoy", max_iter=20, image="none")
 
 
+def slow_problem(solver: Solver, variation: int) -> Recipe:
+    """So flat at its optimum that even a fast method is still at work late in a run."""
+    flat = [kind for kind in options_for(solver)["objective"] if kind == "power-distance"]
+    recipe = replace(demanding(solver, variation), size=6, matrix="dense", optimum="face", pull="zero")
+    return replace(
+        recipe, objective=(*flat, recipe.objective)[0], power=4, shift=0, tight=True, max_iter=LONG_RUN // 2
+    )
+
+
 def wolfes_problem(recipe: Recipe, solver: Solver) -> Recipe:
     """A long run toward the middle of an edge, on the plainest problem that the solver takes."""
     options = options_for(solver)
@@ -167,6 +179,6 @@ def easy_problem(solver: Solver, number: int, variation: int) -> Recipe:
 def shapes_for(solver: Solver, family: str) -> list[tuple[int, int]]:
     """The (size, shape) pairs of a family that the solver takes."""
     pairs = [(size, shape) for size in SIZES for shape in SHAPES]
-    if not solver.traits.simplex_like and solver.start in ("any", "vertex"):
+    if family in FAMILIES and not solver.traits.simplex_like and solver.start in ("any", "vertex"):
         return pairs
     return [pair for pair in pairs if solver.rejects_polytope(polytope_of(family, *pair)) is None]

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import fwverify
+from fwverify.observe.channels import observe
 
 
 def iterates(problem, lmo, factor):
@@ -43,3 +44,15 @@ def test_oracle_calls_at_other_points_accuse_nobody():
 
     report = fwverify.check_solver(run, examples=15, shrink=False)
     assert report.ok, str(report)
+
+
+def test_a_last_call_for_the_gap_is_not_taken_for_the_whole_run():
+    def run(problem):
+        x = iterates(problem, problem.polytope.lmo, 1.0)[-1]
+        problem.lmo(problem.grad(x))
+        return x
+
+    f = fwverify.LeastSquares(np.eye(3), [0.5, 0.5, 0])
+    problem = fwverify.Problem(fwverify.Simplex(3), f, np.eye(3)[2], max_iter=6)
+    trace = observe(fwverify.Solver(run, "vanilla", "line-search"), problem)
+    assert (trace.channel, trace.steps) == ("growing caps", 6)

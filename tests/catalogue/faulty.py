@@ -631,3 +631,21 @@ class TimidSteps:
 
     def adaptive(self, d, largest):
         return self.line_search(d, largest) / 1000
+
+
+@faulty("away", channel="weights")
+class PrunesTheNewVertex:
+    """A step below 1e-5 is undone by pruning, and the run freezes"""
+
+    def advance(self):
+        d, largest, _ = self.away()
+        if not 0 < self.size(d, largest) < min(1e-5, largest):
+            super().advance()
+
+
+@faulty("away")
+class HalvesLateSteps:
+    """Steps are halved from step 100 on"""
+
+    def size(self, d, largest):
+        return super().size(d, largest) / (2 if self.t >= 100 else 1)

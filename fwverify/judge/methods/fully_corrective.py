@@ -57,7 +57,9 @@ class FullyCorrective(Method):
             return Ruling.REJECTED, "it leaves the hull of the vertices found so far"
         tied = [choice.first, choice.farthest(at, run.gradients[t + 1])]
         tied += list(self._held[self._held @ at.g <= at.g @ choice.first + run.tie_bounds[t]])
-        if (least := min(self._gain(t + 1, v) for v in tied)) > slack and not at.in_doubt:
+        # A tied vertex that was not found would have drawn y out of the hull.
+        sure = not at.in_doubt or (in_hull and not run.problem.polytope.polyhedral)
+        if (least := min(self._gain(t + 1, v) for v in tied)) > slack and sure:
             return Ruling.REJECTED, f"f still falls toward the Frank-Wolfe vertex {point(choice.first)}"
         gains = [self._gain(t + 1, u) for u in needed]
         if max(gains) > slack:
@@ -76,7 +78,9 @@ class FullyCorrective(Method):
                 return Ruling.REJECTED, "f still falls toward a vertex that it needs"
         fall = run.values[t] - run.values[t + 1]
         shown = fall > 4 * slack or (fall > 0 and max(*gains, least) <= fall / 256)
-        return (Ruling.ALLOWED if in_hull and shown and at.least_step > 0 else Ruling.UNDECIDED), ""
+        return (
+            Ruling.ALLOWED if in_hull and shown and least <= slack and at.least_step > 0 else Ruling.UNDECIDED
+        ), ""
 
     def _hold(self, vertex: Array) -> bool:
         known = (np.abs(self._held - vertex) <= self.run.rounding.of_vertex).all(axis=1).any()

@@ -15,7 +15,7 @@ class Adaptive(Other):
         run, (size,) = self.run, super().sizes(at, move, pace, residues)
         error = at.value_error
         if not at.observed.any():
-            short = min(move.slope / run.problem.curvature, move.largest - move.largest_error)
+            short = run.sure_step(at.t, move.direction, move.slope, move.largest - move.largest_error)
             return [Size(None, size.fits and ARMIJO_SHARE * short * move.slope <= error, False)]
         excess = run.values[at.t] - run.values[at.t + 1] - ARMIJO_SHARE * move.step * move.slope
         # Where the values are too near to show the decrease, the slopes at the two ends still do.

@@ -10,6 +10,7 @@ import numpy as np
 from fwverify.judge.position import Position
 from fwverify.judge.rules.base import AGREEMENT, Rule
 from fwverify.judge.step import Move, Ruling, Size, Step
+from fwverify.objectives.domain import or_infinity
 
 # A search that stops at a width w is off by about w in a share w / s of its steps of size s. A run in which
 # this many such steps were due, and none came, has no such search.
@@ -23,7 +24,7 @@ class LineSearch(Rule):
         d, step = move.direction, move.step
         end = -float(self.run.gradients[at.t + 1].dot(d))
         error = move.slope_error + float(at.rounding.of_gradients[at.t + 1].dot(np.abs(d)))
-        if move.on_line and step > 2 * move.spread:
+        if move.on_line and step > 2 * move.spread and self.run.problem.objective.has_one_dip:
             if move.at_largest and end >= -error:
                 size = self.near(at, move, np.inf, 0.0)
                 capped = end > error and at.t in self.run.trace.exact_searches
@@ -36,7 +37,7 @@ class LineSearch(Rule):
     def _searched(self, at: Position, move: Move, end_error: float) -> Size:
         objective, x, d = self.run.problem.objective, at.x, move.direction
         shortest, longest = max(move.largest - move.largest_error, 0.0), move.largest + move.largest_error
-        best = float(objective.line_search(x, d, longest)) if move.slope > 0 and longest > 0 else 0.0
+        best = self._least_point(at, move, longest)
         error = best * move.slope_error / move.slope if best else 0.0
         size = self.near(at, move, best, error)._replace(error=np.inf, capped=False)
         if not move.on_line:
@@ -51,7 +52,11 @@ class LineSearch(Rule):
             step = min(max(goal, step - leeway), step + leeway)
             if abs(step - goal) <= error:
                 return True
-            excess = objective.value(x + step * d) - objective.value(x + goal * d)
+            excess = or_infinity(objective.value, x + step * d) - or_infinity(objective.value, x + goal * d)
+            if not objective.has_one_dip:  # a hilltop is level too, and a hillside may lie below another dip
+                return bool(abs(excess) <= 2 * at.evaluation_error)
+            if not excess < np.inf:
+                return False
             return bool(
                 excess <= 2 * at.evaluation_error or abs(objective.grad(x + step * d) @ d) <= end_error
             )
@@ -62,6 +67,19 @@ class LineSearch(Rule):
         agrees = miss <= AGREEMENT * move.step and error * at.likely_share <= move.step / 4
         sharp = agrees or not passes(move.step / 2, slack + width)
         return Size(size.nominal, True, sharp, width=0.0 if size.fits else miss if fine else width)
+
+    def _least_point(self, at: Position, move: Move, longest: float) -> float:
+        """Where f may dip more than once, the dip that the step is in will do, unless it is above f(x)."""
+        problem, d = self.run.problem, move.direction
+        if not (move.slope > 0 and longest > 0):
+            return 0.0
+        if not problem.objective.has_one_dip and move.on_line and move.step > 0:
+            near = min(move.step, longest) * (1 - AGREEMENT / 4)  # off a hilltop
+            z = at.x + near * d
+            dip = near + problem.line_search(z, d, longest - near) - problem.line_search(z, -d, near)
+            if dip > 0 and problem.f(at.x + dip * d) <= self.run.values[at.t] + 2 * at.evaluation_error:
+                return min(dip, longest)
+        return problem.line_search(at.x, d, longest)
 
     def review(self, steps: list[Step]) -> None:
         self._reject_pauses(steps)
