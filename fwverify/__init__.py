@@ -22,7 +22,7 @@ _EXPORTS = {
     "report.report": "Report",
 }
 _MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in names.split()}
-_SUBPACKAGES = ("strategies", "theory")
+_SUBPACKAGES = ("models", "strategies", "theory")
 __all__ = [*_MODULE_OF, *_SUBPACKAGES]
 
 

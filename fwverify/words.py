@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Any
 
 LONGEST_POINT = 16
+_LONGEST_VALUE = 1000  # characters
 
 
 def number(value: Any, digits: int = 6) -> str:
@@ -42,3 +43,25 @@ def _with_dust(value: float, digits: int) -> str:
 
 def count(amount: int, noun: str) -> str:
     return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
+
+
+def data_text(data: Mapping[str, Any]) -> str:
+    """A solver's own data, such as "points (0, 0), (1, 0); C 2"."""
+    return (
+        "; ".join(f"{name} {_value(value, True)}"[:_LONGEST_VALUE] for name, value in data.items()) or "none"
+    )
+
+
+def _value(value: Any, outermost: bool = False) -> str:
+    value = value.toarray() if hasattr(value, "toarray") else value
+    if hasattr(value, "adj") and hasattr(value, "edges"):  # a graph
+        return f"nodes {list(value)} and edges {list(value.edges(data=True))}"
+    if hasattr(value, "to_dict"):  # a table
+        return str(value.to_dict())
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if isinstance(value, float):
+        return number(value)
+    if type(value) not in (list, tuple):
+        return repr(value) if isinstance(value, str) else str(value)
+    text = ", ".join(map(_value, value))
+    return text if outermost and value and isinstance(value[0], list | tuple) else f"({text})"

@@ -20,7 +20,9 @@ def _record(start: Callable[[Any, Array], Iterate], variant: str, step: str, pro
 
 def _start_on_data(problem: Any, x0: Array) -> Iterate:
     oracles = Oracles(problem.objective, problem.polytope, problem.max_iter, problem.tol, exact=False)
-    oracles.curvature, oracles.smoothness = problem.curvature, problem.smoothness
+    vars(oracles).update(
+        {name: bound for name in ("curvature", "smoothness") if (bound := problem.known(name))}
+    )
     return fast_start(oracles, x0)
 
 

@@ -15,6 +15,7 @@ from typing import Any, NoReturn
 
 from fwverify.errors import FwverifyError, InputError
 from fwverify.formats.json_file import check_format, fields
+from fwverify.formats.values import plain
 from fwverify.numbers import as_float
 from fwverify.observe.declaration import Solver, declared
 from fwverify.sandbox import Casualty, Sandbox, restart_clock
@@ -85,12 +86,7 @@ class _Relay:
 
     def __call__(self, problem: Any) -> Any:
         program = _running.pop(self.arguments, None) or _Program(self.arguments)
-        opening = {
-            name: getattr(problem, name) for name in ("n", "x0", "max_iter", "tol", "curvature", "smoothness")
-        }
-        program.send(
-            opening | {name: _plain(getattr(problem, name).to_spec()) for name in ("polytope", "objective")}
-        )
+        program.send(_opening(problem))
         try:
             while (message := program.receive()).get("call") != "done":
                 call = str(message.get("call"))
@@ -114,6 +110,18 @@ class _Relay:
         return message if "x" in message else None
 
 
+def _opening(problem: Any) -> dict[str, Any]:
+    """What is not known, or has no form as data, is null."""
+    opening = {"n": problem.n, "x0": problem.start, "max_iter": problem.max_iter, "tol": problem.tol}
+    opening |= {name: problem.known(name) for name in ("curvature", "smoothness")}
+    for name in ("polytope", "objective"):
+        try:
+            opening[name] = _plain(getattr(problem, name).to_spec())
+        except InputError:
+            opening[name] = None
+    return opening if problem.data is None else opening | {"data": plain(problem.data)}
+
+
 def _plain(spec: Any) -> Any:
     """A spec with floats for its "p/q" strings."""
     if isinstance(spec, dict):
@@ -123,7 +131,9 @@ def _plain(spec: Any) -> Any:
     return float(as_float(spec)) if isinstance(spec, str) else spec
 
 
-def command_solver(command: str, variant: str | None = None, step: str | None = None) -> Solver:
+def command_solver(
+    command: str, variant: str | None = None, step: str | None = None, model: str | None = None
+) -> Solver:
     """``command`` is split into words as a shell would split it, but no shell runs it."""
     try:
         arguments = tuple(shlex.split(command, posix=os.name == "posix"))
@@ -143,9 +153,21 @@ def command_solver(command: str, variant: str | None = None, step: str | None = 
         greeting,
         "the greeting",
         (),
-        ("format", "variant", "step", "polytopes", "objectives", "start", "dtype", "tol", "affine_invariant"),
+        (
+            "format",
+            "variant",
+            "step",
+            "polytopes",
+            "objectives",
+            "start",
+            "dtype",
+            "tol",
+            "affine_invariant",
+            "model",
+        ),
     )
     limits.pop("format", None)
+    limits |= {"model": model} if model else {}
     claimed = limits.pop("variant", None), limits.pop("step", None)
     solver = declared(_Relay(arguments), variant or claimed[0], step or claimed[1])
     try:

@@ -18,6 +18,8 @@ from fwverify.checks.catalogue import CHECKS
 from fwverify.checks.violation import Violation
 from fwverify.errors import InputError, naming
 from fwverify.formats.json_file import FORMAT, check_format, fields, parse_number, read_json
+from fwverify.models import MODELS
+from fwverify.models.posing import model_of
 from fwverify.observe.declaration import Solver
 from fwverify.problems.cases import SavedCase
 from fwverify.storage import write_atomically
@@ -34,23 +36,27 @@ _COUNTS = (
     "coverage",
     "mishaps",
     "doubts",
+    "lacking",
+    "passed_over",
+    "unseen",
+    "followed",
 )
-_OPTIONAL = ("format", "mishaps", "doubts", "source")
+_OPTIONAL = ("format", "mishaps", "doubts", "lacking", "passed_over", "unseen", "followed", "source", "model")
 
 
 class Journal:
     def __init__(self, path: str | Path, solver: Solver, seed: int, examples: int) -> None:
         self.path, self.solver = Path(path), solver
-        self.labels = {"target": solver.name, "variant": solver.variant, "step": solver.step}
-        self.identity = self.labels | {"seed": seed, "examples": examples}
+        self.identity = solver.labels | {"seed": seed, "examples": examples}
         self.source = _digest_of_source(solver)
 
     def save(self, tally: Tally) -> None:
         findings = [
             {
-                "case": SavedCase(finding.case, name, **self.labels).to_spec(),
+                "case": SavedCase(finding.case, name, **self.solver.labels).to_spec(),
                 "violation": dataclasses.asdict(finding.violation),
                 "recipe": finding.recipe and dataclasses.asdict(finding.recipe),
+                "origin": finding.origin,
             }
             for name, finding in tally.findings.items()
         ]
@@ -70,8 +76,8 @@ class Journal:
             check_format(document)
             required = [key for key in (*self.identity, *_COUNTS, "findings") if key not in _OPTIONAL]
             spec = fields(document, "the campaign", required, _OPTIONAL)
-            for key, wanted in self.identity.items():
-                if (found := _typed(spec[key], type(wanted), key)) != wanted:
+            for key, wanted in ({"model": "none"} | self.identity).items():
+                if (found := _typed(spec.get(key, "none"), type(wanted), key)) != wanted:
                     raise InputError(f"this campaign has {key} {found}, not {wanted}: give another file")
             if spec.get("source", self.source) != self.source:
                 raise InputError("the solver's file has changed since this campaign began: give another file")
@@ -80,7 +86,7 @@ class Journal:
         return tally
 
     def _finding(self, entry: Any) -> tuple[str, Finding]:
-        spec = fields(entry, "a finding", ("case", "violation"), ("recipe",))
+        spec = fields(entry, "a finding", ("case", "violation"), ("recipe", "origin"))
         saved, recipe = SavedCase.from_spec(spec["case"]), None
         if "recipe" in spec:
             recipe = _restored(Recipe, spec["recipe"], "recipe")
@@ -89,19 +95,26 @@ class Journal:
         if saved.check not in CHECKS:
             raise InputError(f"no check is called {saved.check[:40]!r}")
         violation = _restored(Violation, spec["violation"], "violation")
-        return saved.check, Finding(saved.case, violation, recipe)
+        origin = _typed(spec["origin"], int, "origin") if "origin" in spec else None
+        return saved.check, Finding(saved.case, violation, recipe, origin)
 
 
 def _digest_of_source(solver: Solver) -> str:
-    """Of the file that defines the solver, or of those that its command names. Not of what they import."""
+    """Of the files that define the solver and its model, or that its command names. Not of their imports."""
     if solver.name.startswith(COMMAND_PREFIX):
         names = shlex.split(solver.name.removeprefix(COMMAND_PREFIX))
     else:
-        names = [getattr(getattr(solver.function, "__code__", None), "co_filename", "")]
+        names = [_file_of(solver.function)]
+    if solver.model is not None and solver.model not in MODELS:
+        names.append(_file_of(model_of(solver).build))
     digest = hashlib.sha256()
     for name in filter(os.path.isfile, names):
         digest.update(Path(name).read_bytes())
     return digest.hexdigest()[:16]
+
+
+def _file_of(function: Any) -> str:
+    return getattr(getattr(function, "__code__", None), "co_filename", "")
 
 
 def _restored(kind: Any, spec: Any, place: str) -> Any:

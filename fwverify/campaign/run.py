@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
 import sys
 from collections.abc import Callable, Iterator
@@ -19,9 +20,11 @@ from fwverify.campaign.summary import report_of
 from fwverify.campaign.tally import Finding, Tally
 from fwverify.checks.catalogue import CHECKS
 from fwverify.diagnosis.rivals import behaves_as
-from fwverify.errors import FwverifyError, InputError
+from fwverify.errors import FwverifyError, InputError, naming
+from fwverify.formats.json_file import read_json
+from fwverify.models.posing import as_case
 from fwverify.observe.declaration import Solver, declared
-from fwverify.problems.cases import SavedCase
+from fwverify.problems.cases import Case, SavedCase
 from fwverify.report.artefacts import write_artefacts
 from fwverify.report.escaping import printable
 from fwverify.report.report import Report
@@ -38,6 +41,7 @@ def check_solver(
     examples: int | None = None,
     variant: str | None = None,
     step: str | None = None,
+    model: str | None = None,
     jobs: int = 1,
     scheduler: str | None = None,
     campaign: str | Path | None = None,
@@ -54,7 +58,7 @@ def check_solver(
     With a file as ``campaign``, progress is kept there, and the same call goes on from it.
     Ctrl-C ends the search early, with a report that is marked as interrupted.
     """
-    solver = load_solver(run, variant, step) if isinstance(run, str) else declared(run, variant, step)
+    solver = (load_solver if isinstance(run, str) else declared)(run, variant, step, model)
     patient, examples = examples is not None, DEFAULT_EXAMPLES if examples is None else examples
     if examples < 1 or jobs < 1 or seed < 0 or not timeout > 0:
         raise InputError("examples, jobs and timeout must be positive, and seed 0 or more")
@@ -91,19 +95,25 @@ def check_solver(
     if cases is not None:
         for name, finding in tally.findings.items():
             if failure := report[name].failure:
-                saved = SavedCase(finding.case, name, solver.name, solver.variant, solver.step)
-                write_artefacts(failure, saved, cases)
+                write_artefacts(failure, SavedCase(finding.case, name, **solver.labels), cases)
     return report
 
 
 def replay(case: str | Path | dict[str, Any], run: Any = None, timeout: float = DEFAULT_TIMEOUT) -> Report:
     """Run a saved case, a file or its contents, on the solver that it names or on ``run``."""
-    saved = SavedCase.from_spec(case) if isinstance(case, dict) else SavedCase.load(case)
-    run = saved.target if run is None else run
-    solver = (load_solver if isinstance(run, str) else declared)(run, saved.variant, saved.step)
-    tally = Tally()
+    place = contextlib.nullcontext if isinstance(case, dict) else partial(naming, case)
+    with place():
+        document = case if isinstance(case, dict) else read_json(case)
+        labels = SavedCase.labels(document)
+    run = labels["target"] if run is None else run
+    claims = labels["variant"], labels["step"], labels.get("model")
+    solver, tally = (load_solver if isinstance(run, str) else declared)(run, *claims), Tally()
+    with place():
+        posed = as_case(solver, SavedCase.from_spec(document).case)
+    if solver.model is not None and posed.problem.data is None:
+        raise InputError("the solver takes the data of a model, and this case holds none")
     with Examiner(solver, timeout) as examiner:
-        tally.note(saved.case, None, *examiner.examine(saved.case))
+        tally.note(posed, None, *examiner.examine(posed))
     report = report_of(solver, tally)
     for check in report.checks:
         if check.failure and not isinstance(case, dict):
@@ -113,9 +123,9 @@ def replay(case: str | Path | dict[str, Any], run: Any = None, timeout: float = 
 
 def _try_saved_cases(solver: Solver, folder: str | Path | None, timeout: float, tally: Tally) -> None:
     with Examiner(solver, timeout) as examiner:
-        for saved in _saved_for(solver, folder):
+        for case in _saved_for(solver, folder):
             if not tally.halted:
-                tally.note(saved.case, None, *examiner.examine(saved.case))
+                tally.note(case, None, *examiner.examine(case))
 
 
 def _shrink_and_diagnose(
@@ -130,18 +140,23 @@ def _shrink_and_diagnose(
             done.append(tally.findings[name])
         if "allowed-step" in tally.findings and "completes" not in tally.findings:
             return behaves_as(
-                solver, tally.findings["allowed-step"].case, lambda case: examiner.examine(case, [])[0]
+                solver,
+                as_case(solver, tally.findings["allowed-step"].case),
+                lambda case: examiner.examine(case, [])[0],
             )
     return None
 
 
-def _saved_for(solver: Solver, folder: str | Path | None) -> Iterator[SavedCase]:
+def _saved_for(solver: Solver, folder: str | Path | None) -> Iterator[Case]:
     for path in sorted(Path(folder).glob("*.json")) if folder else ():
         try:
-            saved = SavedCase.load(path)
+            with naming(path):
+                labels = SavedCase.labels(document := read_json(path))
+                if labels != solver.labels | {"check": labels["check"]}:
+                    continue
+                case = as_case(solver, SavedCase.from_spec(document).case)
         except FwverifyError as error:
             print(printable(f"fwverify: passing over {error}"), file=sys.stderr)
             continue
-        same = (saved.target, saved.variant, saved.step) == (solver.name, solver.variant, solver.step)
-        if same and solver.accepts(saved.case.problem) is None:
-            yield saved
+        if solver.accepts(case.problem) is None and (solver.model is None) == (case.problem.data is None):
+            yield case

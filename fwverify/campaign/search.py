@@ -14,6 +14,7 @@ from threadpoolctl import threadpool_limits
 
 from fwverify import strategies
 from fwverify.campaign.examiner import Examiner
+from fwverify.campaign.own_data import search_data
 from fwverify.campaign.tally import Tally
 from fwverify.campaign.workers import dask_workers, local_workers
 from fwverify.observe.declaration import Solver
@@ -87,9 +88,11 @@ def search_batch(
                 return
 
     with Examiner(solver, timeout) as examiner, threadpool_limits(1):
-        for_examples(
-            strategies.recipes(solver), examine_three, batch_seed, size // 3 + 1, hypothesis.Phase.target
-        )
+        if solver.model is not None:
+            search_data(examiner, tally, batch_seed, size, easy, tick)
+        else:
+            recipes = strategies.recipes(solver)
+            for_examples(recipes, examine_three, batch_seed, size // 3 + 1, hypothesis.Phase.target)
     tally.batches += 1
     return tally
 

@@ -13,6 +13,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from fwverify.campaign.examiner import Examiner
+from fwverify.campaign.own_data import shrink_data
 from fwverify.campaign.tally import Finding
 from fwverify.checks.violation import Violation
 from fwverify.problems.cases import Case
@@ -46,6 +47,8 @@ class _Size(NamedTuple):
 
 def shrink(examiner: Examiner, name: str, finding: Finding, others: Sequence[Finding] = ()) -> Finding:
     """``others`` are the failures of the same solver that are shrunk already."""
+    if examiner.solver.model is not None:
+        return shrink_data(examiner, name, finding, others)
     return _Shrinker(examiner, name, finding, others).shrunk()
 
 
@@ -56,17 +59,17 @@ class _Shrinker:
 
     @property
     def size(self) -> _Size:
-        return _Size.of(self.finding.case, self.finding.violation.step)
+        return _Size.of(self.finding.generated, self.finding.violation.step)
 
     @property
     def most_runs(self) -> int:
         # Where the first failure would not become small, the fault itself needs the room.
-        hopeful = not any(_Size.of(other.case, other.violation.step)[0] for other in self.others[:1])
+        hopeful = not any(_Size.of(other.generated, other.violation.step)[0] for other in self.others[:1])
         runs = _RUNS_FOR_THE_REST if self.others else _RUNS
         return runs * (_PERSISTENCE if self.size.too_large_for_paper and hopeful else 1)
 
     def shrunk(self) -> Finding:
-        self._adopt_first((other.case, other.recipe) for other in self.others)
+        self._adopt_first((other.generated, other.recipe) for other in self.others)
         self._round()
         if self.size.too_large_for_paper and not self.others:
             self.runs = 0
@@ -134,7 +137,7 @@ class _Shrinker:
 
 
 def _trimmed(finding: Finding) -> Iterator[Case]:
-    whole, step = finding.case, finding.violation.step
+    whole, step = finding.generated, finding.violation.step
     for case in [Case(whole.problem), Case(whole.image[1]), whole] if whole.image else [whole]:
         caps = range(_FEW_STEPS + 2) if step is None else range(step + 1, step + 4)
         for cap in (cap for cap in caps if cap < case.problem.max_iter):

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from collections import Counter
+
 from fwverify.campaign.tally import Tally
 from fwverify.checks.catalogue import CHECKS
 from fwverify.judge.step import Ruling
+from fwverify.models.posing import as_case
 from fwverify.observe.declaration import Solver
 from fwverify.report.problem_text import describe
 from fwverify.report.report import Report
@@ -30,8 +33,9 @@ def report_of(solver: Solver, tally: Tally) -> Report:
         result.closest = tally.closest.get(name)
         if finding := tally.findings.get(name):
             result.status = "failed"
-            image = f"; and its image under {finding.case.image[0].name}" if finding.case.image else ""
-            result.failure = Failure(finding.violation, describe(finding.case.problem) + image, finding.case)
+            case = as_case(solver, finding.case, False)
+            image = f"; and its image under {case.image[0].name}" if case.image else ""
+            result.failure = Failure(finding.violation, describe(case.problem) + image, case)
             if name == "completes":
                 result.failure.causes = dict(sorted(tally.mishaps.items()))
         elif not result.problems:
@@ -48,7 +52,8 @@ def report_of(solver: Solver, tally: Tally) -> Report:
     judged = tally.rulings[Ruling.ALLOWED] + tally.rulings[Ruling.REJECTED]
     report.basis = _basis(judged, tally.rulings[Ruling.UNDECIDED], report["converges"].status != "skipped")
     if not tally.rulings[Ruling.REJECTED]:
-        report.doubt = _doubt(judged, tally)
+        report.doubt = _blindness(solver, tally) or _doubt(judged, tally)
+    report.passed_over = tally.passed_over.total()
     return report
 
 
@@ -56,6 +61,19 @@ def _basis(judged: int, undecided: int, converges: bool) -> str:
     if judged:
         return f"{judged:,} of {count(judged + undecided, 'step')} judged"
     return "convergence only: no step was judged" if converges else "no step was judged, nor was convergence"
+
+
+def _blindness(solver: Solver, tally: Tally) -> str:
+    if not tally.problems and tally.passed_over:
+        return f"all the data were passed over: {_commonest(tally.passed_over)}"
+    if tally.unseen.total() <= tally.followed:
+        return ""
+    # A method without a name needs only its last point.
+    return _commonest(tally.unseen) if solver.traits.named or solver.watch else ""
+
+
+def _commonest(reasons: Counter[str]) -> str:
+    return max(sorted(reasons), key=reasons.__getitem__)
 
 
 def _doubt(judged: int, tally: Tally) -> str:

@@ -14,24 +14,38 @@ from fwverify.checks.violation import Violation
 from fwverify.judge.evidence import Evidence
 from fwverify.judge.step import Ruling
 from fwverify.observe.trace import Channel
-from fwverify.problems.cases import Case
+from fwverify.problems.cases import Case, Draw
 from fwverify.strategies.recipe import Recipe
 
 _TINY = 1e-5
+IGNORES_CAP = (
+    "the solver ignores its cap, so only its last point is seen: pass it problem.max_iter, "
+    'or read its iterates with watch="function:variable"'
+)
 _CLOSED = 1e-4  # of the first gap
 
 
 @dataclass(frozen=True)
 class Finding:
-    case: Case
+    case: Case | Draw
     violation: Violation
-    recipe: Recipe | None = None  # None for a saved case
+    recipe: Recipe | None = None  # None for a saved case, and for a model's
+    origin: int | None = None  # the seed on which Hypothesis drew a model's data
+
+    @property
+    def generated(self) -> Case:
+        """The case of a solver without a model."""
+        assert isinstance(self.case, Case)
+        return self.case
 
 
 @dataclass
 class Tally:
     problems: int = 0
     batches: int = 0
+    passed_over: Counter[str] = field(default_factory=Counter)  # a model's data, by the reason
+    unseen: Counter[str] = field(default_factory=Counter)  # runs that hid their steps, by the reason
+    followed: int = 0  # runs that showed two steps or more
     examined: Counter[str] = field(default_factory=Counter)
     channels: Counter[str] = field(default_factory=Counter)
     rulings: Counter[str] = field(default_factory=Counter)
@@ -44,21 +58,30 @@ class Tally:
     fail_fast: bool = False
     halted: bool = False  # by a hang, which is too costly to meet again, or by failing fast
 
-    def note(self, case: Case, recipe: Recipe | None, runs: list[Evidence], found: Verdicts) -> Counter[str]:
-        """Returns the situations that these runs met."""
+    def note(
+        self, case: Case, source: Recipe | int | None, runs: list[Evidence], found: Verdicts
+    ) -> Counter[str]:
+        """``source`` is the case's recipe or origin. Returns the situations that these runs met."""
+        recipe, origin = (None, source) if isinstance(source, int) else (source, None)
+        kept = case if case.problem.data is None else Draw.of(case.problem)
         self.problems += 1
         self.examined.update(found.keys())
         if runs[0].usable and not self.channels:
             self.lacking = {name: why for name, check in CHECKS.items() if (why := check.lacks(runs[0]))}
         for name, verdict in found.items():
             if isinstance(verdict, Violation):
-                self.findings.setdefault(name, Finding(case, verdict, recipe))
+                self.findings.setdefault(name, Finding(kept, verdict, recipe, origin))
                 self.halted |= self.fail_fast
             elif verdict.closest is not None:
                 self._approach(name, verdict.closest)
-        met = Counter(name for name, present in _features(recipe, runs[0]).items() if present)
+        met = Counter(name for name, present in _features(source, runs[0]).items() if present)
         for run in runs:
-            if mishap := run.trace.mishap:
+            self.followed += run.trace.steps > 1
+            if run.trace.ignores_cap:
+                self.unseen[IGNORES_CAP] += 1
+            if (mishap := run.trace.mishap) and mishap.kind == "unseen":
+                self.unseen[f"watch saw nothing: {mishap.message}"] += 1
+            elif mishap:
                 self.mishaps[mishap.signature] += 1
                 self.halted |= mishap.kind in ("hung", "memory")
             if run.usable and run.trace.steps + (not run.trace.complete):
@@ -76,6 +99,9 @@ class Tally:
     def add(self, later: Tally) -> None:
         self.problems += later.problems
         self.batches += later.batches
+        self.followed += later.followed
+        self.passed_over += later.passed_over
+        self.unseen += later.unseen
         self.examined += later.examined
         self.channels += later.channels
         self.rulings += later.rulings
@@ -89,24 +115,29 @@ class Tally:
         self.halted |= later.halted
 
 
-def _features(recipe: Recipe | None, run: Evidence) -> dict[str, bool]:
-    if recipe is None:
+def _features(source: Recipe | int | None, run: Evidence) -> dict[str, bool]:
+    if source is None:
         return {"saved cases": run.trace.channel is not Channel.FILE}
     problem = run.problem
-    gradient = problem.grad(problem.x0)
-    return {
+    gradient = run.gradients[0] if run.usable else problem.objective.evaluate(problem.x0[None] + 0.0)[1][0]
+    met = {
         "optimal starts": run.usable and run.may_have_converged[0],
-        "optimal vertices": problem.optimum is not None and run.is_vertex(problem.optimum.x),
         "zero gradients": not gradient.any(),
-        "all-positive gradients": bool((gradient > 0).all()),
-        "scaled f": recipe.scale != 0 and recipe.objective != "logistic",
-        "shifted f": bool(getattr(problem.objective, "constant", 0)),
-        "unequal sides": recipe.family == "box" and len(set(np.subtract(*problem.polytope.bounds))) > 1,
-        "integer starts": problem.x0.dtype.kind == "i",
-        "loose tolerances": recipe.loose != 0,
-        "rounding dust": recipe.dust != 0,
         "gaps below zero": run.usable and bool((run.gaps < 0).any()),
         "caps of 0 or 1": problem.max_iter <= 1,
+        "starts of its own": run.trace.own_start,
+    }
+    if isinstance(source, int):
+        return met
+    return met | {
+        "optimal vertices": problem.optimum is not None and run.is_vertex(problem.optimum.x),
+        "all-positive gradients": bool((gradient > 0).all()),
+        "scaled f": source.scale != 0 and source.objective != "logistic",
+        "shifted f": bool(getattr(problem.objective, "constant", 0)),
+        "unequal sides": source.family == "box" and len(set(np.subtract(*problem.polytope.bounds))) > 1,
+        "integer starts": problem.x0.dtype.kind == "i",
+        "loose tolerances": source.loose != 0,
+        "rounding dust": source.dust != 0,
     }
 
 

@@ -49,6 +49,8 @@ CHECKS = {
 
 def verdicts(run: Evidence, names: Iterable[str] = CHECKS) -> dict[str, Violation | Examined]:
     """The verdict of each named check whose premise holds on this run."""
+    if run.trace.mishap and run.trace.mishap.kind == "unseen":
+        return {}
     if not run.usable:
         names = [name for name in names if name == "completes" or (name == "finite" and not run.trace.mishap)]
     with np.errstate(all="ignore"):  # a wrong solver's iterates may be huge

@@ -31,20 +31,19 @@ def run_ends_with_a_result(run: Evidence) -> Findings:
 
 @check("finite", needs="no run ended with a result")
 def numbers_are_finite(run: Evidence) -> Findings:
-    hint = "a zero direction or a zero gradient gives 0/0"
-    for t in np.flatnonzero(~np.isfinite(run.trace.iterates).all(axis=1)).tolist():
-        yield Violation(f"iterate {t} is not finite", t - 1, observed=point(run.trace.iterates[t]), hint=hint)
-    if not run.finite:
-        yield Violation("the last point is not finite", observed=point(run.trace.last), hint=hint)
-    elif (outside := run.leaves_domain) is not None:
-        seen = outside <= run.trace.steps
-        yield Violation(
-            f"f or its gradient is not finite at {f'iterate {outside}' if seen else 'the last point'}",
-            outside - 1 if seen and outside else None,
-            "a point inside the domain of f",
-            point(run.trace.iterates[outside] if seen else run.trace.last),
-            "a step must end where f is finite: shorten it until it does",
+    trace = run.trace
+    points = [*trace.iterates, trace.last]
+    broken = next((t for t, x in enumerate(points) if not np.isfinite(x).all()), None)
+    if (t := min((t for t in (broken, run.leaves_domain) if t is not None), default=None)) is not None:
+        place, step = (f"iterate {t}", t - 1 if t else None) if t <= trace.steps else ("the last point", None)
+        if t == broken:
+            hint = "a zero direction or a zero gradient gives 0/0"
+            yield Violation(f"{place} is not finite", step, observed=point(points[t]), hint=hint)
+        summary, hint = (
+            f"f or its gradient is not finite at {place}",
+            "shorten the step until both are finite",
         )
+        yield Violation(summary, step, "a point inside the domain of f", point(points[t]), hint)
     yield Examined()
 
 

@@ -18,6 +18,10 @@ _MOST_SPREAD = 16  # an update may pass the errors of so many coordinates on to 
 def iterates_lie_in_the_polytope(run: Evidence) -> Findings:
     polytope, trace = run.problem.polytope, run.trace
     spread = min(run.problem.n, _MOST_SPREAD)
+    if trace.own_start and polytope.excludes(trace.iterates[:1], spread * run.position_errors[:1])[0]:
+        yield Violation(
+            f"the start lies {_outside(polytope, trace.iterates[0])}", observed=point(trace.iterates[0])
+        )
     if trace.steps:
         outside = polytope.excludes(trace.iterates[1:], spread * run.position_errors[1:])
         for t in (1 + np.flatnonzero(outside)).tolist():

@@ -20,6 +20,8 @@ _NUDGES = 12  # a choice that rounding makes survives so many unchanged once in 
 
 
 def _claims_nothing(solver: Solver) -> str | None:
+    if solver.model is not None:
+        return "an affine image of a model's problem has no data"
     return (
         None
         if solver.follows

@@ -30,6 +30,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--command", metavar='"PROGRAM ARGS"', help="instead of TARGET, a program that speaks JSON Lines")
     add("--variant", choices=VARIANTS, help="the algorithm that the solver claims to be")
     add("--step", choices=STEPS, help="its step rule")
+    add(
+        "--model",
+        metavar="NAME",
+        help="check it on a model's data, such as traffic, or on those of file.py:name",
+    )
     add("--seed", type=int, default=0, metavar="N", help="the same seed gives the same result (default 0)")
     add(
         "--examples",
@@ -85,7 +90,9 @@ def run(args: argparse.Namespace) -> int:
             shown = time.monotonic()
 
     with output.stdout_reserved():
-        solver = load_solver(args.target or COMMAND_PREFIX + args.command, args.variant, args.step)
+        solver = load_solver(
+            args.target or COMMAND_PREFIX + args.command, args.variant, args.step, args.model
+        )
         solver = dataclasses.replace(solver, expected_failures=solver.expected_failures | expected)
         options = {
             name: getattr(args, name)

@@ -56,6 +56,12 @@ def _is_outside(at: Position, target: _Target) -> bool:
     return bool(at.run.problem.polytope.excludes(target.point[None], target.errors[None])[0])
 
 
+def is_vague(at: Position, move: Move) -> bool:
+    """Whether a step goes downhill, but by too little to show its size."""
+    target = _target(at, move, _grain(at))
+    return target is not None and not target.relative_error < _WELL_RECOVERED
+
+
 def toward_any_minimiser(at: Position, first: Move) -> Move | None:
     """The move to the target if that is in the polytope, ``first`` if surely not, and otherwise None."""
     sharp, loose = _target(at, first, _grain(at)), _target(at, first, at.tolerance)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fwverify.judge.by_value import on_any_set, toward_any_minimiser
+from fwverify.judge.by_value import is_vague, on_any_set, toward_any_minimiser
 from fwverify.judge.position import Position
 from fwverify.judge.step import Move
 from fwverify.numbers import Array
@@ -121,6 +121,18 @@ def recover(at: Position, kind: str, target: End, source: End, mixes: bool = Fal
             return found
     at.in_doubt = True
     return first
+
+
+def in_line_with(at: Position, move: Move, choice: Choice) -> Move | None:
+    """Where x nearly lies between tied vertices, points between them lie in nearly the same direction."""
+    doubted = at.in_doubt
+    if at.run.problem.polytope.polyhedral:
+        ties = any(choice.farthest(at, sign * at.run.probe) is not choice.first for sign in (1, -1))
+        at.in_doubt = doubted or (ties and is_vague(at, move))
+        if not ties:
+            return None
+    found = toward_any_minimiser(at, move)
+    return found if found and abs(found.step - move.step) > found.spread else None
 
 
 def _faint_move(at: Position, first: Move, target: End, source: End) -> Move:

@@ -21,7 +21,9 @@ _LATE_STEPS = 3
 _REPEATS = 12  # a random tie-break survives this many repeats unnoticed about once in 10^7 times
 
 
-def observe(solver: Solver, problem: Problem, confirm: bool = False) -> Trace:
+def observe(
+    solver: Solver, problem: Problem, confirm: bool = False, may_start_elsewhere: bool = True
+) -> Trace:
     """Run the solver and write down what it did.
 
     Iterates inferred from calls or caps are a guess. With ``confirm`` the guess is tested, at some cost:
@@ -29,9 +31,12 @@ def observe(solver: Solver, problem: Problem, confirm: bool = False) -> Trace:
     """
     try:
         run = run_once(solver, problem, {})
-        trace = _best_trace(solver, problem, run, confirm)
+        start = _own_start(solver, problem, run) if may_start_elsewhere else None
+        trace = _best_trace(solver, problem if start is None else replace(problem, x0=start), run, confirm)
         return replace(
             trace,
+            channel=Channel.VARIABLE if solver.watch else trace.channel,
+            own_start=start is not None,
             reported=None if run.value is None or not run.points else (run.points[-1], run.value),
             overwritten=run.watched.overwritten(),
             exact_searches=run.watched.exact_searches(trace),
@@ -39,6 +44,27 @@ def observe(solver: Solver, problem: Problem, confirm: bool = False) -> Trace:
         )
     except (Exception, SystemExit, KeyboardInterrupt) as error:
         return Trace.failed(as_float(problem.x0), mishap_of(error))
+
+
+def _own_start(solver: Solver, problem: Problem, run: Run) -> Array | None:
+    """Where the solver starts, if that is its own choice: a named model cannot know."""
+    is_free = isinstance(solver.model, str) and solver.start in ("any", "vertex")
+    if not (solver.start == "own" or (is_free and "x0" not in run.watched.has_read)):
+        return None
+
+    def shown(run: Run) -> list[Array]:
+        return [record.x for record in run.watched.records] or run.points * run.is_list
+
+    first = shown(run)[:1]
+    if first and _same(solver, first[0], as_float(problem.x0)):
+        return None
+    for cap in (0, 1)[: 2 - len(first)]:
+        with contextlib.suppress(Exception):  # a crash is found by the problems that have that cap
+            idle = run.with_cap(cap)
+            # What it shows without a step is its start, which in this run may have been another by chance.
+            first = first if first and shown(idle) else (shown(idle) or idle.points)[:1] or first
+            break
+    return None if not first or _same(solver, first[0], as_float(problem.x0)) else first[0]
 
 
 def _best_trace(solver: Solver, problem: Problem, run: Run, confirm: bool) -> Trace:
@@ -125,7 +151,7 @@ def _from_calls(solver: Solver, problem: Problem, run: Run) -> Trace | None:
 
 def _asks_at_the_ends_only(solver: Solver, run: Run, trace: Trace) -> bool:
     """A solver whose steps show in no call may still make one at the end, to report a gap."""
-    if trace.steps != 1 or len(run.watched.oracle_points) > 1 or run.watched.max_iter < 2:
+    if trace.steps != 1 or len(run.watched.oracle_points) > 1 or run.watched.cap < 2:
         return False
     with contextlib.suppress(Exception):  # a crash is found by the problems that have that cap
         return not any(_same(solver, run.with_cap(1).points[0], end) for end in trace.iterates)
@@ -161,6 +187,10 @@ def _from_caps(solver: Solver, problem: Problem, run: Run) -> Trace | None:
             break
     if complete and not _same(solver, points[-1], last):
         return None  # the same run twice gave two answers
+    if _ignores_its_cap(solver, problem, points):
+        return Trace(
+            np.array(points[:1]), last, Channel.LAST_POINT, False, last_gap=run.gap, ignores_cap=True
+        )
     if (
         solver.step_traits.scheduled
         and (pause := _pause_at_its_best(solver, problem, points[1:])) is not None
@@ -168,6 +198,16 @@ def _from_caps(solver: Solver, problem: Problem, run: Run) -> Trace | None:
         return Trace(_distinct(solver, points[: pause + 2]), last, Channel.CAPS, False, last_gap=run.gap)
     trace = Trace(_distinct(solver, points), last, Channel.CAPS, complete, last_gap=run.gap)
     return trace if complete else replace(trace, late=_last_steps(solver, problem, run, trace))
+
+
+def _ignores_its_cap(solver: Solver, problem: Problem, points: list[Array]) -> bool:
+    """A solver that takes one step more than its cap also moves at a cap of 0, but toward a minimiser."""
+    x, *ends = points
+    if not ends or not all(_equal(end, ends[0]) for end in ends) or _same(solver, ends[0], x):
+        return False
+    move, d = ends[0] - x, problem.lmo(problem.grad(x)) - x
+    across = move - d * (move @ d) / (d @ d or 1.0)
+    return bool(np.abs(across).max() > np.finfo(solver.dtype).eps ** 0.5 * np.abs(move).max())
 
 
 def _last_steps(solver: Solver, problem: Problem, run: Run, early: Trace) -> tuple[int, Array] | None:

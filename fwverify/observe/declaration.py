@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
@@ -16,6 +17,7 @@ class StepTraits(NamedTuple):
     scheduled: bool = False  # the step depends on t alone
     descends: bool = True
     follows: str | None = "affine maps"  # or only "similarities", or None
+    needs: str | None = None  # a constant of f: "curvature" or "smoothness"
 
 
 class VariantTraits(NamedTuple):
@@ -31,11 +33,11 @@ class VariantTraits(NamedTuple):
 
 STEP_TRAITS = {
     "line-search": StepTraits(),
-    "short": StepTraits(),
-    "short-euclidean": StepTraits(follows="similarities"),
+    "short": StepTraits(needs="curvature"),
+    "short-euclidean": StepTraits(follows="similarities", needs="smoothness"),
     "open-loop": StepTraits(scheduled=True, descends=False),
     "adaptive": StepTraits(follows=None),
-    "power-of-two": StepTraits(),
+    "power-of-two": StepTraits(needs="curvature"),
     "other": StepTraits(descends=False, follows=None),
 }
 STEPS = tuple(STEP_TRAITS)
@@ -52,7 +54,7 @@ VARIANT_TRAITS = {
 }
 VARIANTS = tuple(VARIANT_TRAITS)
 STEPS_OF = {variant: traits.steps for variant, traits in VARIANT_TRAITS.items()}
-STARTS = ("any", "vertex", "centre", "origin")
+STARTS = ("any", "vertex", "centre", "origin", "own")
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +73,9 @@ class Solver:
     name: str = ""
     expected_failures: dict[str, str] = field(default_factory=dict)
     affine_invariant: bool | None = None
+    data: Mapping[str, Any] | None = None
+    model: str | Callable[..., Any] | None = None
+    watch: str | None = None
 
     def __post_init__(self) -> None:
         if self.variant not in VARIANTS:
@@ -92,14 +97,32 @@ class Solver:
             raise InputError(f"tol must be 0 or more, not {self.tol}")
         if self.affine_invariant not in (None, True, False):
             raise InputError(f"affine_invariant must be True or False, not {self.affine_invariant!r}")
+        self._validate_model()
         for limit in ("polytopes", "objectives"):
             if isinstance(kinds := getattr(self, limit), str):
                 object.__setattr__(self, limit, [kinds])
         if not self.name:
             object.__setattr__(self, "name", getattr(self.function, "__name__", "solver"))
 
+    def _validate_model(self) -> None:
+        if not (self.model is None or callable(self.model) or isinstance(self.model, str)):
+            raise InputError("model must be a function from the data to a Problem, or the name of a model")
+        if not (self.data is None or isinstance(self.data, Mapping)):
+            raise InputError('data must map names to Hypothesis strategies, such as {"points": ...}')
+        if self.model is None and (self.data is not None or self.start == "own"):
+            needy = "data" if self.data is not None else 'start="own"'
+            raise InputError(f"{needy} needs a model: a function from the data to a Problem, or a name")
+        if self.watch is not None and not re.fullmatch(r"[\w.<>]+:\w+(\.\w+)*", str(self.watch)):
+            raise InputError(f'watch is "function:variable", such as "solve:x", not {self.watch!r}')
+
     def __call__(self, problem: Any) -> Any:
         return self.function(problem)
+
+    @property
+    def labels(self) -> dict[str, str]:
+        """What a saved file says of it."""
+        model = {"model": self.model} if isinstance(self.model, str) else {}
+        return {"target": self.name, "variant": self.variant, "step": self.step, **model}
 
     @property
     def traits(self) -> VariantTraits:
@@ -196,11 +219,17 @@ def solver(
     name: str = "",
     expected_failures: dict[str, str] | None = None,
     affine_invariant: bool | None = None,
+    data: Mapping[str, Any] | None = None,
+    model: str | Callable[..., Any] | None = None,
+    watch: str | None = None,
 ) -> Callable[[Callable[[Any], Any]], Solver]:
     """Declare that ``run(problem)`` is ``variant`` with the rule ``step``, within the given limits.
 
     ``tol`` is a stopping tolerance of the solver's own; ``expected_failures`` maps a check to a reason.
     ``affine_invariant`` claims that the iterates follow affine maps, which the paper's methods do anyway.
+    A solver that takes data of its own gives ``data``, which maps names to Hypothesis strategies, and
+    ``model``, which makes a Problem of them; or just the name of a model. It reads ``problem.data``.
+    ``watch="function:variable"`` reads the iterates from code that does not show them.
     """
     expected = dict(expected_failures or {})
     return lambda function: Solver(
@@ -216,6 +245,9 @@ def solver(
         name,
         expected,
         affine_invariant,
+        data,
+        model,
+        watch,
     )
 
 
@@ -232,8 +264,13 @@ class SolverFamily:
         return self.build(step or self.steps[0])
 
 
-def declared(run: Any, variant: str | None = None, step: str | None = None) -> Solver:
-    """``run`` as a Solver; ``variant`` and ``step`` declare a plain function, or override a declaration."""
+def declared(
+    run: Any, variant: str | None = None, step: str | None = None, model: str | None = None
+) -> Solver:
+    """``run`` as a Solver. The other arguments declare a plain function, or override a declaration."""
+    if model is not None:
+        found = declared(run, variant, step)
+        return found if found.model == model else replace(found, model=model, data=None)
     if isinstance(run, SolverFamily):
         run = run(step)
     if isinstance(run, Solver):

@@ -16,6 +16,7 @@ from fwverify.errors import FwverifyError
 from fwverify.numbers import Array
 from fwverify.observe.declaration import Solver
 from fwverify.observe.trace import Mishap
+from fwverify.observe.variable import Unseen, watching
 from fwverify.observe.watch import BadResult, Memo, WatchedProblem, as_array, as_point
 from fwverify.problems.problem import Problem
 from fwverify.sandbox import restart_clock
@@ -36,11 +37,20 @@ def run_once(solver: Solver, problem: Problem, memo: Memo, max_iter: int | None 
     watched = WatchedProblem(problem, solver.dtype, max_iter, memo)
     if max_iter is None:
         watched.guard_inputs()
-    result = solver.function(watched)
+    result = _watched_run(solver, watched, solver.watch) if solver.watch else solver.function(watched)
     silent = result is None and not watched.records and problem.max_iter > 1 and max_iter is None
     if silent and problem.gap(problem.x0) > solver.tol_on(problem):
         raise BadResult("returned nothing and recorded nothing")
     return Run(watched, *read_result(result, problem.n), partial(run_once, solver, problem, memo))
+
+
+def _watched_run(solver: Solver, watched: WatchedProblem, watch: str) -> Any:
+    """Such code returns what its field wants, such as a radius. Only a result with an x claims anything."""
+    result = None
+    with watching(watch, watched.note_variable):
+        result = solver.function(watched)
+    claim = result.get("x") if isinstance(result, Mapping) else getattr(result, "x", None)
+    return result if claim is not None and np.size(claim) == watched.n else None
 
 
 def seed_global_generators() -> None:
@@ -85,6 +95,8 @@ def _as_value(claim: Any) -> float | None:
 def mishap_of(error: BaseException) -> Mishap:
     if isinstance(error, BadResult):
         return Mishap("result", str(error))
+    if isinstance(error, Unseen):
+        return Mishap("unseen", str(error))
     if type(error) is FwverifyError:  # an adapter's account of another program
         return Mishap("raised", f"failed: {error}")
     frames = traceback.extract_tb(error.__traceback__)

@@ -15,6 +15,7 @@ class Channel(StrEnum):
     """Where the iterates came from, best first."""
 
     RECORDS = "records"
+    VARIABLE = "watched variable"
     LIST = "returned list"
     FILE = "trace file"
     CALLS = "gradient calls"
@@ -28,7 +29,10 @@ class Decomposition(NamedTuple):
 
 
 class Mishap(NamedTuple):
-    """Why a run gave no usable result: ``kind`` is raised, exited, crashed, hung, memory or result."""
+    """Why a run gave no usable result: ``kind`` is raised, exited, crashed, hung, memory or result.
+
+    Or it is unseen, which is no fault of the solver: what was to be watched never came up.
+    """
 
     kind: str
     message: str
@@ -66,6 +70,8 @@ class Trace:
     late: tuple[int, Array] | None = None  # some consecutive iterates far past these, and the first one's t
     exact_searches: frozenset[int] = frozenset()  # the steps whose size problem.line_search gave
     oracle_answers: Sequence[tuple[Array, Array]] = ()  # the costs and the vertex, where no method is named
+    own_start: bool = False  # the first iterate is the solver's choice, and not x0
+    ignores_cap: bool = False  # every cap gave the same point, which is more than one step away
     resolution: float | Array = 0.0  # the error with which a file holds each coordinate of each iterate
 
     @property

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import copy
 from collections import deque
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from fwverify.numbers import Array
 from fwverify.observe.trace import Decomposition, Trace
+from fwverify.observe.variable import Cut
 from fwverify.problems.problem import Problem
 from fwverify.problems.rounding import ULPS
 
@@ -60,10 +63,11 @@ class WatchedProblem:
         self.dtype = np.dtype(dtype)
         self._gradients: deque[tuple[Array, bytes]] = deque(maxlen=_RECENT_GRADIENTS)
         self.n, self.tol = problem.n, problem.tol
-        self.max_iter = problem.max_iter if max_iter is None else max_iter
+        self.cap = problem.max_iter if max_iter is None else max_iter
+        self.has_read: set[str] = set()  # of x0 and max_iter, those that the solver has asked for
+        self.data = copy.deepcopy(problem.data)
         self.polytope, self.objective = problem.polytope, problem.objective
-        self.curvature, self.smoothness = problem.curvature, problem.smoothness
-        self.x0 = problem.x0.copy() if problem.x0.dtype.kind == "i" else problem.x0.astype(dtype)
+        self.start = problem.x0.copy() if problem.x0.dtype.kind == "i" else problem.x0.astype(dtype)
         self._searches: deque[tuple[Array, Array, float]] = deque(maxlen=_RECENT_SEARCHES)
         self.records: list[Record] = []
         self.oracle_points: list[Array] = []  # where each gradient that went to the oracle was taken
@@ -71,15 +75,37 @@ class WatchedProblem:
         self.oracle_calls = 0
         self._originals: dict[str, tuple[Array, bytes]] = {}
 
+    @cached_property
+    def x0(self) -> Array:
+        self.has_read.add("x0")
+        return self.start
+
+    @cached_property
+    def max_iter(self) -> int:
+        self.has_read.add("max_iter")
+        return self.cap
+
+    @cached_property
+    def curvature(self) -> float:
+        return self._problem.curvature
+
+    @cached_property
+    def smoothness(self) -> float:
+        return self._problem.smoothness
+
+    def known(self, constant: str) -> float | None:
+        return self._problem.known(constant)
+
     def guard_inputs(self) -> None:
         """Notes the arrays that the solver could write to."""
-        inputs = {"x0": self.x0} | {
-            f"{part}.{name}": value
-            for part in ("polytope", "objective")
-            for name, value in vars(getattr(self, part)).items()
+        inputs = {"x0": self.start} | {f"data[{name!r}]": value for name, value in (self.data or {}).items()}
+        for part in ("polytope", "objective"):
+            inputs |= {f"{part}.{name}": value for name, value in vars(getattr(self, part)).items()}
+        self._originals = {
+            name: (value, value.tobytes())
+            for name, value in inputs.items()
             if isinstance(value, np.ndarray) and value.dtype.kind in "fi" and value.flags.writeable
         }
-        self._originals = {name: (value, value.tobytes()) for name, value in inputs.items()}
 
     def f(self, x: Array) -> float:
         point = as_point(x, self.n, "the argument of f")
@@ -128,6 +154,14 @@ class WatchedProblem:
             decomposition = Decomposition(atoms, np.array(list(weights), dtype=float))
         point = as_point(x, self.n, "a recorded point")
         self.records.append(Record(point, decomposition, None if gap is None else float(gap)))
+
+    def note_variable(self, value: Any, ended: bool) -> None:
+        point = as_point(value, self.n, "the watched variable")
+        if ended and self.records and np.array_equal(point, self.records[-1].x):
+            return
+        self.records.append(Record(point, None, None))
+        if len(self.records) > self.cap and "max_iter" not in self.has_read:
+            raise Cut
 
     def _answer(self, question: Any, compute: Callable[..., Any], *arguments: Any) -> Any:
         memo = self._memo

@@ -8,13 +8,49 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import cloudpickle
+
 from fwverify.errors import InputError, naming
 from fwverify.formats.json_file import FORMAT, array, check_format, fields, read_json
+from fwverify.formats.values import decoded, encoded
 from fwverify.numbers import as_float, to_json
 from fwverify.problems.affine import AffineMap
-from fwverify.problems.files import problem_from_spec, problem_to_spec
+from fwverify.problems.files import problem_from_spec, problem_to_spec, read_count, read_scalar
 from fwverify.problems.problem import Problem
 from fwverify.storage import write_atomically
+
+_LABELS = ("check", "target", "variant", "step")
+
+
+@dataclass(frozen=True, eq=False)
+class Draw:
+    """A problem of a solver's own, as the data from which its model makes it."""
+
+    data: dict[str, Any]
+    max_iter: int
+    tol: float
+
+    @classmethod
+    def of(cls, problem: Problem) -> Draw:
+        return cls(problem.data or {}, problem.max_iter, problem.tol)
+
+    def to_spec(self) -> dict[str, Any]:
+        data = {name: encoded(value) for name, value in self.data.items()}
+        return {"data": data, "max_iter": self.max_iter, "tol": self.tol}
+
+    @classmethod
+    def from_spec(cls, spec: dict[str, Any]) -> Draw:
+        if not isinstance(spec["data"], dict):
+            raise InputError("data must be a JSON object")
+        data = {name: decoded(value) for name, value in spec["data"].items()}
+        return cls(data, read_count(spec["max_iter"], "max_iter"), read_scalar(spec["tol"], "tol"))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpickled, (cloudpickle.dumps(vars(self)),)  # the data's classes may be a notebook's
+
+
+def _unpickled(state: bytes) -> Draw:
+    return Draw(**cloudpickle.loads(state))
 
 
 @dataclass(frozen=True)
@@ -23,6 +59,8 @@ class Case:
     image: tuple[AffineMap, Problem] | None = None
 
     def to_spec(self) -> dict[str, Any]:
+        if self.problem.data is not None:
+            return Draw.of(self.problem).to_spec()
         spec = {"problem": problem_to_spec(self.problem)}
         if self.image:
             mapping, image = self.image
@@ -33,14 +71,17 @@ class Case:
 
 @dataclass(frozen=True)
 class SavedCase:
-    case: Case
+    case: Case | Draw
     check: str
     target: str
     variant: str
     step: str
+    model: str | None = None  # where it goes by a name
 
     def to_spec(self) -> dict[str, Any]:
-        labels = {name: getattr(self, name) for name in ("check", "target", "variant", "step")}
+        labels = {name: getattr(self, name) for name in _LABELS} | (
+            {"model": self.model} if self.model else {}
+        )
         return {"format": FORMAT, **labels, **self.case.to_spec()}
 
     def save(self, folder: str | Path) -> Path:
@@ -49,13 +90,20 @@ class SavedCase:
             Path(folder, f"{self.check}-{hashlib.sha256(text.encode()).hexdigest()[:8]}.json"), text + "\n"
         )
 
+    @staticmethod
+    def labels(document: Any) -> dict[str, Any]:
+        """They name the solver, which must be imported before data of its own can be read."""
+        spec = _fields(document)
+        labels = {name: spec[name] for name in (*_LABELS, "model") if name in spec}
+        if not all(isinstance(label, str) for label in labels.values()):
+            raise InputError(f"{', '.join(labels)} must be strings")
+        return labels
+
     @classmethod
     def from_spec(cls, document: Any) -> SavedCase:
-        check_format(document)
-        labels = ("check", "target", "variant", "step")
-        spec = fields(document, "the case", (*labels, "problem"), ("format", "image"))
-        if not all(isinstance(spec[label], str) for label in labels):
-            raise InputError(f"{', '.join(labels)} must be strings")
+        spec, labels = _fields(document), cls.labels(document)
+        if "data" in spec:
+            return cls(Draw.from_spec(spec), **labels)
         problem, image = problem_from_spec(spec["problem"]), None
         if "image" in spec:
             parts = fields(spec["image"], "image", ("name", "matrix", "offset", "inverse", "problem"))
@@ -67,9 +115,16 @@ class SavedCase:
             }
             arrays = (as_float(array(parts[name], f"image.{name}", shape)) for name, shape in shapes.items())
             image = AffineMap(str(parts["name"]), *arrays), mapped
-        return cls(Case(problem, image), *(spec[label] for label in labels))
+        return cls(Case(problem, image), **labels)
 
     @classmethod
     def load(cls, path: str | Path) -> SavedCase:
         with naming(path):
             return cls.from_spec(read_json(path))
+
+
+def _fields(document: Any) -> dict[str, Any]:
+    check_format(document)
+    if isinstance(document, dict) and "data" in map(str.lower, map(str.strip, document)):
+        return fields(document, "the case", (*_LABELS, "data", "max_iter", "tol"), ("format", "model"))
+    return fields(document, "the case", (*_LABELS, "problem"), ("format", "image"))

@@ -101,17 +101,17 @@ def problem_from_spec(document: Any, exact: bool = False) -> Problem:
     if spec.get("integer_x0") and not exact and np.array_equal(x0, x0.round()):
         x0 = x0.astype(int)
     settings: dict[str, Any] = {
-        name: _scalar(spec[key], key) for key, name in _SETTINGS.items() if key in spec
+        name: read_scalar(spec[key], key) for key, name in _SETTINGS.items() if key in spec
     }
     if any(value < 0 for value in settings.values()):
         raise InputError("tol, curvature and smoothness cannot be negative")
     if "max_iter" in spec:
-        settings["max_iter"] = _count(spec["max_iter"], "max_iter")
+        settings["max_iter"] = read_count(spec["max_iter"], "max_iter")
     if "optimum" in spec:
         known = fields(spec["optimum"], "optimum", ("x", "value"), ("mu", "theta"))
         x = as_float(array(known.pop("x"), "optimum.x", (polytope.n,)))
         settings["optimum"] = Optimum(
-            x, **{key: _scalar(value, f"optimum.{key}") for key, value in known.items()}
+            x, **{key: read_scalar(value, f"optimum.{key}") for key, value in known.items()}
         )
     return Problem(polytope, objective, x0, **settings)
 
@@ -141,7 +141,7 @@ def _part(spec: Any, place: str, kinds: Mapping[str, Any]) -> Any:
         elif name == "convex":
             arguments[name] = _flag(value, f"{place}.{name}")
         elif name in LARGEST_COUNT:
-            arguments[name] = _count(value, f"{place}.{name}")
+            arguments[name] = read_count(value, f"{place}.{name}")
         elif name != "kind":
             arguments[name] = parse_numbers(value, f"{place}.{name}")
     return kinds[kind](**arguments)
@@ -154,12 +154,12 @@ def _flag(value: Any, place: str) -> bool:
     return meanings[word]
 
 
-def _scalar(value: Any, place: str) -> float:
+def read_scalar(value: Any, place: str) -> float:
     return float(array(value, place, ()).item())
 
 
-def _count(value: Any, place: str) -> int:
-    number, most = _scalar(value, place), LARGEST_COUNT[place.rpartition(".")[2]]
+def read_count(value: Any, place: str) -> int:
+    number, most = read_scalar(value, place), LARGEST_COUNT[place.rpartition(".")[2]]
     if number > most:
         raise LimitError(f"{place} is {number:g}, above the limit of {most:,}")
     if number < 0 or not number.is_integer():

@@ -6,7 +6,7 @@ import numpy as np
 
 from fwverify.errors import FwverifyError, InputError
 from fwverify.numbers import Array, as_float
-from fwverify.polytopes import OraclePolytope
+from fwverify.polytopes import OraclePolytope, OracleSet
 from fwverify.problems.problem import Problem
 from fwverify.problems.rounding import Rounding
 from fwverify.words import number, point
@@ -16,9 +16,11 @@ _LENGTHS = (2.0**-4, 2.0**-9, 2.0**-14)
 _AGREEMENT = 1e-4  # of the change in f
 
 
-def explored(problem: Problem) -> tuple[Problem, Array]:
+def explored(problem: Problem, verify: bool = True) -> tuple[Problem, Array]:
     """A few points of the set, and the problem as it is known there. Raises InputError if it is unsound."""
     polytope, objective, x = problem.polytope, problem.objective, as_float(problem.x0)
+    if not (verify or isinstance(polytope, OracleSet)):
+        return problem, x[None]
     if objective.n not in (None, polytope.n):
         raise InputError(
             f"the objective has {objective.n} variables, but the {polytope.noun} has {polytope.n}"
@@ -35,7 +37,7 @@ def explored(problem: Problem) -> tuple[Problem, Array]:
         points.append(x)
     walk = np.array(points)
     problem = problem.surveyed(walk)
-    if objective.has_domain:  # as any user's function may
+    if verify and objective.has_domain:  # as any user's function may
         _require_its_gradient(problem, walk)
     return problem, walk
 

@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 
 from fwverify.problems.problem import Problem
-from fwverify.words import LONGEST_POINT, number, point
+from fwverify.words import LONGEST_POINT, data_text, number, point
 
 
 def describe(problem: Problem) -> str:
+    if problem.data is not None:
+        return f"{data_text(problem.data)}; " * bool(problem.data) + f"max_iter {problem.max_iter}"
     start = point(problem.x0, dust=True) + (" as integers" if problem.x0.dtype.kind == "i" else "")
     parts = (_polytope(problem.polytope), f"f = {_objective(problem.objective)}")
     return f"{', '.join(parts)}, from {start}, max_iter {problem.max_iter}"
@@ -18,6 +20,10 @@ def describe(problem: Problem) -> str:
 
 def _polytope(polytope: Any) -> str:
     name = f"{polytope.kind} in R^{polytope.n}"
+    if polytope.kind == "lp-ball":
+        name = f"ball of the {polytope.p:g}-norm in R^{polytope.n}"
+    if polytope.kind in ("nuclear-ball", "spectraplex"):
+        name = "{} of {} x {} matrices".format(polytope.kind, *polytope.shape)
     if polytope.kind == "box":
         return f"box from {point(polytope.lower)} to {point(polytope.upper)}"
     if polytope.kind in ("hull", "affine-image") and polytope.n <= 4 and len(polytope.vertices) <= 8:

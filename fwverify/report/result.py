@@ -75,6 +75,7 @@ class Outcome:
     behaves_as: str | None = None
     interrupted: bool = False
     resumed: int = 0  # of the problems, those that a campaign file held already
+    passed_over: int = 0  # draws of data that the model rejected
     basis: str = ""  # what a pass rests on
     doubt: str = ""  # why too little could be judged for a pass, and what would help
 

@@ -9,6 +9,9 @@ from typing import Any
 import numpy as np
 
 from fwverify.checks.violation import Violation
+from fwverify.errors import LimitError
+from fwverify.polytopes import Polytope
+from fwverify.polytopes.curved import CurvedSet
 from fwverify.problems.problem import Problem
 
 
@@ -23,10 +26,9 @@ def plot_step(problem: Problem, violation: Violation, file: Path) -> None:
     if problem.n == 3:
         axes.view_init(elev=25, azim=30)  # facing the simplex
         axes.grid(False)
-    polytope, path = problem.polytope, np.array(violation.path)
-    for u, v in itertools.combinations(polytope.vertices, 2):
-        if polytope.minimal_face((u + v) / 2).dim == 1:
-            axes.plot(*np.transpose([u, v]), color="0.75")
+    path = np.array(violation.path)
+    for line in _outline(problem.polytope):
+        axes.plot(*np.transpose(line), color="0.75")
     axes.plot(*path[:-1].T, "o-", color=blue, markersize=4, label="iterates so far")
     for i, target in enumerate(violation.targets):
         label = None if i else "allowed"
@@ -41,3 +43,17 @@ def plot_step(problem: Problem, violation: Violation, file: Path) -> None:
     axes.set_aspect("equal", adjustable="datalim")
     figure.legend(loc="outside lower center", ncols=4, frameon=False)
     figure.savefig(file, dpi=110)
+
+
+def _outline(polytope: Polytope) -> list[Any]:
+    """The edges, or some rings of a curved set. Nothing is known of the shape of any other."""
+    if isinstance(polytope, CurvedSet):
+        angles = np.linspace(0, 2 * np.pi, 241)
+        ring = np.column_stack([np.cos(angles), np.sin(angles)])
+        planes = itertools.combinations(np.eye(polytope.n), 2)
+        return [[polytope.lmo(g) for g in ring @ np.array(plane)] for plane in planes]
+    try:
+        pairs = itertools.combinations(polytope.vertices, 2)
+    except LimitError:
+        return []
+    return [[u, v] for u, v in pairs if polytope.minimal_face((u + v) / 2).dim == 1]

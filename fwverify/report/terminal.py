@@ -35,6 +35,7 @@ def render(report: Outcome) -> Text:
 
 def _last_line(report: Outcome) -> str:
     scope = count(report.problems, "problem") + ("" if report.seed is None else f", seed {report.seed}")
+    scope += f" ({count(report.passed_over, 'draw')} passed over)" * bool(report.passed_over)
     scope += f"; {report.resumed:,} of them were run before, as the campaign file says" * bool(report.resumed)
     if report.verdict == "fail":
         failed = f"{count(sum(not check.ok for check in report.checks), 'check')} failed"

@@ -1,4 +1,4 @@
-"""Hypothesis strategies for problems with known answers, for writing properties of your own."""
+"""Hypothesis strategies for problems with known answers, and for the data of a model of your own."""
 
 from __future__ import annotations
 
@@ -11,12 +11,13 @@ from fwverify.observe.declaration import Solver
 from fwverify.polytopes import Polytope
 from fwverify.problems.affine import AffineMap
 from fwverify.problems.problem import Problem
+from fwverify.strategies.arrays import matrices, point_sets, vectors
 from fwverify.strategies.build import build
 from fwverify.strategies.families import FAMILIES, SHAPES, SIZES, polytope_of
 from fwverify.strategies.maps import random_map
 from fwverify.strategies.recipe import Recipe, options_for
 
-__all__ = ["affine_maps", "polytopes", "problems", "recipes"]
+__all__ = ["affine_maps", "matrices", "point_sets", "polytopes", "problems", "recipes", "vectors"]
 
 # Built from digits: Hypothesis mixes the large constants of whatever modules are loaded into wide ranges
 # of integers, and then a seed would not give the same problems in every process.

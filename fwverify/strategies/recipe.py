@@ -17,6 +17,7 @@ OBJECTIVES = ("quadratic", "least-squares", "power-distance", "logistic")
 _CROWDED = ("box", "hull", "k-sparse", "inequalities", "hypersimplex", "transport")
 # Dyadic data is readable but too clean: real faults live in the rounding dust.
 DUST = ("none", "last place", "tenths", "thirds")  # the second moves the start off its vertex or face
+CAPS = (0, 1, 2, 4, 8, 12, 12, 12, 20, 20, 20, 30, 30, 50)
 LONG_RUN = 400  # by then the bound of Theorem 3.6 is below vanilla's 1/(16t) on Wolfe's triangle
 
 
@@ -47,7 +48,7 @@ class Recipe:
 _OPTIONS: dict[str, Sequence[Any]] = {
     "size": (1, 2, 2, 3, 3, 3, 4, 4, 5, 6),
     "shape": SHAPES,
-    "max_iter": (0, 1, 2, 4, 8, 12, 12, 12, 20, 20, 20, 30, 30, 50),
+    "max_iter": CAPS,
     "matrix": ("identity", "identity", "diagonal", "dense", "dense", "dense", "singular", "zero"),
     "optimum": ("face", "face", "face", "edge", "interior", "interior", "vertex", "near-face", "near-vertex"),
     "pull": ("zero", "zero", "strict", "strict", "weak", "far", "positive"),

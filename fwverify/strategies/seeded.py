@@ -11,8 +11,12 @@ import hypothesis
 from hypothesis.configuration import set_hypothesis_home_dir, storage_directory
 
 
+class Enough(BaseException):
+    """Ends a search. Hypothesis would take any ordinary exception for a failure."""
+
+
 def for_examples(
-    strategy: Any, examine: Callable[[Any], None], seed: int, examples: int, then: hypothesis.Phase
+    strategy: Any, examine: Callable[[Any], None], seed: int, examples: int, *then: hypothesis.Phase
 ) -> None:
     """Call ``examine`` on generated examples; ``then`` is the phase that follows generation."""
     settings = hypothesis.settings(
@@ -22,11 +26,11 @@ def for_examples(
         deadline=None,
         derandomize=False,
         report_multiple_bugs=False,
-        phases=[hypothesis.Phase.generate, then],
+        phases=[hypothesis.Phase.generate, *then],
         suppress_health_check=list(hypothesis.HealthCheck),
         verbosity=hypothesis.Verbosity.quiet,
     )
-    with _scratch_home():
+    with _scratch_home(), contextlib.suppress(Enough):
         hypothesis.seed(seed)(settings(hypothesis.given(strategy)(examine)))()
 
 

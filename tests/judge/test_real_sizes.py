@@ -201,3 +201,11 @@ def test_a_rejected_standstill_does_not_excuse_the_next():
     points = [*real_runs.right_and_faulty(problem, "pairwise", 20, 0)][-1][2]
     report = judged(problem, np.array(points + 100 * points[-1:]), "pairwise")
     assert report.steps["rejected"] >= 95 and report["progress"].status == "failed"
+
+
+@pytest.mark.parametrize(("factor", "ruling"), [(1, "allowed"), (3, "rejected")])
+def test_a_point_between_tied_vertices_may_lie_in_line_with_one_of_them(factor, ruling):
+    x, g = np.array([1 / 8, 7 / 8 - 2.0**-22, 2.0**-22]), np.array([0, 0, 4.0])
+    problem = fwverify.Problem(fwverify.Simplex(3), fwverify.Quadratic(np.eye(3), g - x), x, tol=0)
+    y = x + factor * problem.gap(x) / problem.curvature * ([0.5, 0.5, 0] - x)
+    assert judged(problem, np.array([x, y]), step="short").steps == {ruling: 1}

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 from fwverify.judge.methods.stepwise import Stepwise
 from fwverify.judge.position import Position
 from fwverify.judge.step import Move, Wear
-from fwverify.judge.ties import Choice, recover
+from fwverify.judge.ties import Choice, in_line_with, recover
 
 
 class Vanilla(Stepwise[tuple[()]]):
@@ -19,5 +21,8 @@ class Vanilla(Stepwise[tuple[()]]):
     def recall(self, t: int, wear: Wear) -> list[tuple[()]]:
         return [()]
 
-    def moves(self, at: Position, memory: tuple[()]) -> list[Move]:
-        return [recover(at, "Frank-Wolfe", Choice.of_frank_wolfe(at), None, mixes=True)]
+    def moves(self, at: Position, memory: tuple[()]) -> Iterator[Move]:
+        choice = Choice.of_frank_wolfe(at)
+        yield (move := recover(at, "Frank-Wolfe", choice, None, mixes=True))
+        if move.on_line and at.observed.any() and (nearer := in_line_with(at, move, choice)):
+            yield nearer

@@ -1,0 +1,79 @@
+"""AequilibraE's traffic assignment, on a network that is built in memory."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from fwverify.adapters.extras import require
+from fwverify.observe.declaration import Solver, SolverFamily
+
+
+def _assignment(links: list[Any], trips: list[Any]) -> tuple[Any, Any]:
+    """Every node is a zone that traffic may pass through. AequilibraE counts nodes and links from 1."""
+    import pandas as pd
+    from aequilibrae.matrix import AequilibraeMatrix
+    from aequilibrae.paths import Graph, TrafficAssignment, TrafficClass
+
+    table = pd.DataFrame(links)
+    zones = np.arange(1, 2 + table[["tail", "head"]].max(axis=None))
+    graph = Graph()
+    graph.network = table.drop(columns=["tail", "head"]).assign(
+        link_id=table.index + 1, a_node=table["tail"] + 1, b_node=table["head"] + 1, direction=1
+    )
+    graph.prepare_graph(zones)
+    graph.set_graph("free_flow_time")
+    graph.set_blocked_centroid_flows(False)
+
+    demand = AequilibraeMatrix()
+    demand.create_empty(zones=len(zones), matrix_names=["cars"], memory_only=True)
+    demand.index[:], demand.matrices[:] = zones, 0
+    for origin, destination, cars in trips:
+        demand.matrices[origin, destination, 0] += cars
+    demand.computational_view(["cars"])
+
+    assignment = TrafficAssignment()
+    assignment.set_classes([TrafficClass("cars", graph, demand)])
+    assignment.set_vdf("BPR")
+    assignment.set_vdf_parameters({"alpha": "b", "beta": "power"})
+    assignment.set_capacity_field("capacity")
+    assignment.set_time_field("free_flow_time")
+    assignment.set_cores(1)
+    return assignment, graph.graph.sort_values("link_id")["__supernet_id__"].to_numpy()
+
+
+def _run(algorithm: str, problem: Any) -> None:
+    assignment, places = _assignment(**problem.data)
+    assignment.set_algorithm(algorithm)
+    assignment.max_iter = problem.max_iter + 1  # its first iteration makes the start
+    assignment.rgap_target = float(problem.tol / (2 * problem.grad(problem.start) @ problem.start or 1.0))
+    method, loaded = assignment.assignment, []
+    apply_flows = method._apply_assigned_flow  # it has no callback that shows the flows
+
+    def note(flows: Any) -> None:
+        loaded.append(flows[places])
+        apply_flows(flows)
+
+    method._apply_assigned_flow = note
+    assignment.execute(log_specification=False)
+    for flows in loaded[1:]:  # the roads are empty at first
+        problem.record(flows)
+
+
+def _declare(name: str, variant: str, algorithms: dict[str, str], step: str) -> Solver:
+    require("aequilibrae.paths", "aequilibrae")
+    schedule = (lambda t: 1 / (t + 2)) if algorithms[step] == "msa" else None
+    return Solver(
+        partial(_run, algorithms[step]), variant, step, schedule, start="own", name=name, model="traffic"
+    )
+
+
+def _family(name: str, variant: str, algorithms: dict[str, str]) -> SolverFamily:
+    return SolverFamily(partial(_declare, name, variant, algorithms), tuple(algorithms))
+
+
+frank_wolfe = _family("aequilibrae", "vanilla", {"line-search": "frank-wolfe", "open-loop": "msa"})
+conjugate = _family("aequilibrae-cfw", "other", {"line-search": "cfw"})
+biconjugate = _family("aequilibrae-bfw", "other", {"line-search": "bfw"})

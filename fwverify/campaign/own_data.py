@@ -1,0 +1,132 @@
+"""Searching and shrinking the data of a solver's own model, both of which Hypothesis does."""
+
+from __future__ import annotations
+
+import contextlib
+import dataclasses
+import random
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import cloudpickle
+import hypothesis
+
+from fwverify.campaign.examiner import Examiner
+from fwverify.campaign.tally import Finding, Tally
+from fwverify.checks.converges import MOST_COORDINATES
+from fwverify.checks.violation import Violation
+from fwverify.models.posing import Rejected, as_case, for_data, fresh_case
+from fwverify.problems.bracket import easy_bracket
+from fwverify.problems.cases import Case, Draw
+from fwverify.strategies.recipe import CAPS, LONG_RUN
+from fwverify.strategies.seeded import Enough
+from fwverify.words import data_text
+
+_TOLERANCES = (2.0**-24, 2.0**-24, 2.0**-24, 0.0, 0.0, 2.0**-16, 2.0**-8, 2.0**-4)  # of the first gap
+_LONG_TOLERANCE = 2.0**-12
+_ROUNDS = 10  # of Hypothesis, to fill a batch whose data are mostly passed over
+_EASY_TRIES = 8  # for each long run that is wanted
+_SOLVED = 0.1  # the share of a batch that may be solved at its start
+_PLAINEST = 10  # draws, with which Hypothesis begins
+# The first failure is the one that people read; the rest are most often its consequences.
+_RUNS, _RUNS_FOR_THE_REST = 1500, 200
+_TIMEOUTS_TO_SPEND = 3
+
+
+def search_data(
+    examiner: Examiner, tally: Tally, seed: int, size: int, easy: int, tick: Callable[[], None]
+) -> None:
+    """Adds ``size`` problems to the tally, of which up to ``easy`` are long runs."""
+    first, rng, tries, solved = tally.problems, random.Random(seed), easy * _EASY_TRIES, 0
+
+    def examine(data: dict[str, Any]) -> None:
+        nonlocal easy, tries, solved
+        if tally.halted or tally.problems == first + size:
+            raise Enough
+        try:
+            case = fresh_case(examiner.solver, data, rng.choice(CAPS), rng.choice(_TOLERANCES))
+        except Rejected as rejection:
+            tally.passed_over[str(rejection)] += 1
+            return
+        if case.problem.gap(case.problem.x0) <= case.problem.tol:
+            # Hypothesis leans toward data so plain that there is no step to take.
+            if (solved := solved + 1) > _SOLVED * size and origin < seed + _ROUNDS // 2:
+                return
+        elif easy and tries and tally.problems >= first + _PLAINEST and case.problem.n <= MOST_COORDINATES:
+            tries -= 1
+            if easy_bracket((long := fresh_case(examiner.solver, data, LONG_RUN, _LONG_TOLERANCE)).problem):
+                case, easy = long, easy - 1
+        tally.note(case, origin, *examiner.examine(case, wanted=lambda name, _: name not in tally.findings))
+        tick()
+
+    for origin in range(seed, seed + _ROUNDS):
+        if not tally.halted and tally.problems < first + size:
+            for_data(examiner.solver, examine, origin)
+
+
+class _Fails(Exception):
+    pass
+
+
+def shrink_data(examiner: Examiner, name: str, finding: Finding, others: Sequence[Finding]) -> Finding:
+    """``others`` are the failures of the same solver that are shrunk already."""
+    shrinker = _Shrinker(examiner, name, finding, _RUNS_FOR_THE_REST if others else _RUNS)
+    if not any(shrinker.adopt(as_case(examiner.solver, other.case)) for other in others):
+        shrinker.shrink()
+    shrinker.lower_the_cap()
+    return shrinker.finding
+
+
+class _Shrinker:
+    def __init__(self, examiner: Examiner, name: str, finding: Finding, runs: int) -> None:
+        self.examiner, self.name, self.finding, self.runs = examiner, name, finding, runs
+        self.problem = as_case(examiner.solver, finding.case).problem
+
+    def adopt(self, case: Case) -> bool:
+        verdict = self.examiner.examine(case, [self.name])[1].get(self.name)
+        if isinstance(verdict, Violation):
+            self.finding = Finding(Draw.of(case.problem), verdict, origin=self.finding.origin)
+            self.problem = case.problem
+        return isinstance(verdict, Violation)
+
+    def shrink(self) -> None:
+        """Hypothesis shrinks only what it has just drawn, so it draws again until it meets the same data."""
+        if self.finding.origin is None:
+            return
+        gap, cap = self.problem.gap(self.problem.x0), self.problem.max_iter
+        share = min(self.problem.tol / gap / 1.5, 2.0**-4) if gap > 0 else 0.0
+        wanted, outcomes, has_met = data_text(self.problem.data or {}), dict[bytes, bool](), False
+
+        def fails(data: dict[str, Any]) -> bool:
+            self.runs -= 1
+            if self.runs < 0 or self.examiner.seconds_lost >= _TIMEOUTS_TO_SPEND * self.examiner.timeout:
+                raise Enough
+            with contextlib.suppress(Rejected):
+                return self.adopt(fresh_case(self.examiner.solver, data, cap, share))
+            return False
+
+        def examine(data: dict[str, Any]) -> None:
+            nonlocal has_met
+            key = cloudpickle.dumps(data)
+            if not has_met and data_text(data) == wanted:
+                has_met = outcomes[key] = True
+            if has_met and key not in outcomes:
+                outcomes[key] = fails(data)
+            if outcomes.get(key):
+                raise _Fails
+
+        # In another process the same seed may give other floats. Any failure of the check will do then.
+        for _ in range(2):
+            with contextlib.suppress(_Fails):
+                for_data(self.examiner.solver, examine, self.finding.origin, hypothesis.Phase.shrink)
+            if has_met:
+                return
+            has_met = True
+
+    def lower_the_cap(self) -> None:
+        problem, step = self.problem, self.finding.violation.step
+        for cap in range(11) if step is None else range(step + 1, step + 4):
+            if cap >= problem.max_iter or self.examiner.seconds_lost:
+                return
+            if self.adopt(Case(dataclasses.replace(problem, max_iter=cap))):
+                return
