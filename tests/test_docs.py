@@ -22,7 +22,9 @@ def test_examples_run_and_links_resolve(page, tmp_path, monkeypatch):
     monkeypatch.setattr(sys, "path", list(sys.path))
     text, namespace = page.read_text(encoding="utf-8"), {}
     for excuse, language, body in BLOCK.findall(text):
-        if language == "python" and not excuse:
+        if saved := re.match(r"# (\w+\.py)\n", body):
+            Path(saved[1]).write_text(body, encoding="utf-8")
+        elif language == "python" and not excuse:
             exec(compile(body, page.name, "exec"), namespace)
         elif language == "console" and not excuse:
             for line in re.findall(r"^\$ fwverify (.*)", body.replace("\\\n", " "), re.MULTILINE):

@@ -54,7 +54,7 @@ def _rows(
         st.lists(st.tuples(kinds, *[entry] * columns[1]), min_size=rows[0], max_size=rows[1])
     ):
         if kind == _FRESH or len(made) < kind:
-            made.append(np.array(entries[:width], dtype=float))
+            made.append(np.array(entries[-width:], dtype=float))
         else:
             earlier = made[entries[0] % len(made)]
             made.append(earlier if kind == _REPEATED else 2 * made[-1] - earlier)

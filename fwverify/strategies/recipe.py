@@ -63,6 +63,7 @@ _OPTIONS: dict[str, Sequence[Any]] = {
     "dust": (0, 0, 0, 0, 0, 0, 1, 2, 3),
     "image": ("none", "none", "none", "similarity", "invertible", "embedding"),
 }
+_EASY_TOL = 12  # `converges` asks for two digits, and a run may stop at four
 # The optimum, the pull, the start and the size. A start that is wrong in one block shows a block that never
 # moves, and an optimum between many vertices shows steps that die out.
 _EASY = (
@@ -101,6 +102,7 @@ def is_drawable(recipe: Recipe, solver: Solver) -> bool:
     """Whether each choice is a known one. Shrinking and the long run set caps and grids of their own."""
     options = options_for(solver) | {"max_iter": range(LONG_RUN + 1), "grid": (2, *_OPTIONS["grid"])}
     options["start"] = (*_OPTIONS["start"], *(start for _, _, start, _ in _EASY))
+    options["loose"] = (*_OPTIONS["loose"], _EASY_TOL)
     options["matrix"] = (*_OPTIONS["matrix"], "decoy")
     return recipe.variation >= 0 and all(getattr(recipe, name) in known for name, known in options.items())
 
@@ -173,7 +175,7 @@ def easy_problem(solver: Solver, number: int, variation: int) -> Recipe:
     needs_all = size == max(SIZES) and "simplex" in options["family"]
     family = "simplex" if needs_all else evenly_drawn(solver, variation).family
     chosen = replace(plain, family=family, size=size, optimum=optimum, pull=pull, start=start)
-    return replace(chosen, power=2, grid=4, max_iter=LONG_RUN)
+    return replace(chosen, power=2, grid=4, max_iter=LONG_RUN, loose=_EASY_TOL)
 
 
 @lru_cache(maxsize=256)

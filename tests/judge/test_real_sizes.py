@@ -209,3 +209,11 @@ def test_a_point_between_tied_vertices_may_lie_in_line_with_one_of_them(factor, 
     problem = fwverify.Problem(fwverify.Simplex(3), fwverify.Quadratic(np.eye(3), g - x), x, tol=0)
     y = x + factor * problem.gap(x) / problem.curvature * ([0.5, 0.5, 0] - x)
     assert judged(problem, np.array([x, y]), step="short").steps == {ruling: 1}
+
+
+def test_a_search_that_tightens_may_pause():
+    problem = fwverify.Problem(
+        fwverify.Simplex(2), fwverify.LeastSquares(np.eye(2), [0.5, 0.5]), np.eye(2)[0]
+    )
+    near = [0.5 + 1e-7, 0.5 - 1e-7]
+    assert judged(problem, np.array([problem.x0, near, near, [0.5, 0.5]])).ok

@@ -86,14 +86,17 @@ class LineSearch(Rule):
         self._reject_a_lone_miss(steps)
 
     def _reject_pauses(self, steps: list[Step]) -> None:
-        """A search that ends at 0 does so again from the same point: it may stall, but it cannot pause."""
-        run, points = self.run, self.run.trace.iterates
+        """A search may stall, or tighten as it goes. But it cannot miss a step as long as others it found."""
+        run, points, shortest = self.run, self.run.trace.iterates, [np.inf, np.inf]
         for t, (step, following) in enumerate(itertools.pairwise(steps)):
+            if step.ruling is Ruling.ALLOWED and step.fits and not step.fits[0].move.at_largest:
+                shortest = sorted([*shortest, step.fits[0].move.step])[:2]
             if (step.ruling, following.ruling) != (Ruling.UNDECIDED, Ruling.ALLOWED) or len(step.fits) != 1:
                 continue
             still = run.rounding.printed_share[t] < 1 / 2 and np.array_equal(points[t], points[t + 1])
             again = np.array_equal(following.fits[0].move.direction, step.fits[0].move.direction)
-            if still and again and not (run.may_have_converged[t] or step.fits[0].may_leave_residue):
+            missed = still and again and following.fits[0].move.step >= shortest[1] / 2
+            if missed and not (run.may_have_converged[t] or step.fits[0].may_leave_residue):
                 step.ruling = Ruling.REJECTED
 
     def _reject_a_lone_miss(self, steps: list[Step]) -> None:
