@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import itertools
 import math
 from collections.abc import Callable, Iterator
@@ -11,7 +12,7 @@ from typing import Any
 import numpy as np
 from scipy.optimize import OptimizeResult
 
-from fwverify.errors import InputError
+from fwverify.errors import InputError, LimitError
 from fwverify.numbers import Array, Data, Number, fraction, is_exact
 from fwverify.objectives import LeastSquares, Objective, Quadratic
 from fwverify.observe.declaration import STEPS_OF, Solver
@@ -166,7 +167,7 @@ def _start(solver: Solver, objective: Objective, polytope: Polytope, x0: Any, ex
         if isinstance(polytope, OracleSet):
             raise InputError("an OracleSet shows no point until there is a gradient: give x0")
         start = polytope.lmo(start)
-        if exact or _in_domain(objective, start):
+        if exact or not _is_at_the_edge(objective, polytope, start):
             return start
         if solver.needs_vertex:
             raise InputError(
@@ -185,3 +186,14 @@ def _start(solver: Solver, objective: Objective, polytope: Polytope, x0: Any, ex
 
 def _in_domain(objective: Objective, x: Array) -> bool:
     return not objective.has_domain or bool(np.isfinite(objective.evaluate(x[None])[1]).all())
+
+
+def _is_at_the_edge(objective: Objective, polytope: Polytope, vertex: Array) -> bool:
+    """Of the domain, or past it. Rounding may make f finite at a singular matrix, but not continuous."""
+    if not objective.has_domain or not _in_domain(objective, vertex):
+        return objective.has_domain
+    with contextlib.suppress(LimitError):
+        way = np.outer([0, 2.0**-40, 1], polytope.centre - vertex)
+        at_vertex, beside, at_centre = np.abs(objective.evaluate(vertex + way)[1]).max(axis=1)
+        return bool(at_vertex > 2 * max(beside, at_centre))
+    return False

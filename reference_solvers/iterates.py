@@ -62,13 +62,12 @@ class Iterate:
         self._trial = d, step, (value := self.problem.f(y) if is_exact(y) else or_infinity(self.problem.f, y))
         if value == math.inf:
             return False
+        change, f = value - self._value, self.problem.objective
         # Where rounding hides the change in f, a slope that is still half as steep proves the decrease.
-        # Without convexity it proves that only over a step too short to cross a hill.
+        # It does not past a hill, or at the edge of a domain.
+        slope_tells = step <= PROBE or (f.has_one_dip and (change <= d.slope or not f.has_domain))
         return bool(
-            value - self._value <= -step * d.slope / 2
-            or (
-                (self.problem.objective.has_one_dip or step <= PROBE)
-                and -d.dot(self.problem.grad(y)) >= d.slope / 2
-            )
+            change <= -step * d.slope / 2
+            or (slope_tells and -d.dot(self.problem.grad(y)) >= d.slope / 2)
             or (y == self.point).all()
         )

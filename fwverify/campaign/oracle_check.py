@@ -194,6 +194,8 @@ def _search(
 def _linear(subject: _Subject, query: Query) -> bool:
     polytope, (g, *others) = subject.polytope, subject.costs(query)
     answer = _answer(subject, others[0], g=g)
+    if isinstance(polytope, OraclePolytope) and polytope.is_curved:
+        subject.polytope = polytope = OracleSet(polytope.n, polytope.lmo)
     costs = [g, *others] if subject.is_own or isinstance(polytope, OracleSet) else [g]
     subject.answers = rivals = [polytope.lmo(row) for row in costs]
     if isinstance(polytope, OracleSet):
@@ -266,9 +268,7 @@ def _require_a_vertex(subject: _Subject, polytope: Polytope, vertex: Array, g: A
     """Or, on a set that is no polytope, any point of it."""
     if not (np.isfinite(vertex).all() and polytope.contains(vertex, subject.tol)):
         raise _Wrong(f"the answer lies outside the {polytope.noun}", observed=point(vertex))
-    if not polytope.polyhedral or polytope.is_vertex(vertex, subject.tol):
-        return
-    if not (isinstance(polytope, OraclePolytope) and polytope.is_curved):
+    if polytope.polyhedral and not polytope.is_vertex(vertex, subject.tol):
         hint = "" if g.all() else "a zero in g is a tie, and a tie still needs a vertex"
         raise _Wrong("the answer is not a vertex", observed=point(vertex), hint=hint)
 

@@ -36,7 +36,7 @@ def primal_gap_never_rises(run: Evidence) -> Findings:
         )
     if run.trace.steps:
         yield Examined()
-    if not run.trace.complete:
+    if not (run.trace.complete or (run.trace.ignores_cap and run.solver.model)):  # it may not begin at x0
         slack = (2 * run.last_value_error + inexact) * (run.problem.max_iter + 1)
         slack += (
             run.rule.searches * (not run.problem.known("curvature")) * run.rounding.of_search(run.gaps[0])

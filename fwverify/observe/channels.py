@@ -33,6 +33,8 @@ def observe(
         run = run_once(solver, problem, {})
         start = _own_start(solver, problem, run) if may_start_elsewhere else None
         trace = _best_trace(solver, problem if start is None else replace(problem, x0=start), run, confirm)
+        if start is not None and trace.channel is Channel.CAPS and not trace.steps and problem.max_iter > 1:
+            start, trace = None, _with_its_cap_ignored(problem, run)  # or it starts at an optimum
         return replace(
             trace,
             channel=Channel.VARIABLE if solver.watch else trace.channel,
@@ -188,9 +190,7 @@ def _from_caps(solver: Solver, problem: Problem, run: Run) -> Trace | None:
     if complete and not _same(solver, points[-1], last):
         return None  # the same run twice gave two answers
     if _ignores_its_cap(solver, problem, points):
-        return Trace(
-            np.array(points[:1]), last, Channel.LAST_POINT, False, last_gap=run.gap, ignores_cap=True
-        )
+        return _with_its_cap_ignored(problem, run)
     if (
         solver.step_traits.scheduled
         and (pause := _pause_at_its_best(solver, problem, points[1:])) is not None
@@ -198,6 +198,11 @@ def _from_caps(solver: Solver, problem: Problem, run: Run) -> Trace | None:
         return Trace(_distinct(solver, points[: pause + 2]), last, Channel.CAPS, False, last_gap=run.gap)
     trace = Trace(_distinct(solver, points), last, Channel.CAPS, complete, last_gap=run.gap)
     return trace if complete else replace(trace, late=_last_steps(solver, problem, run, trace))
+
+
+def _with_its_cap_ignored(problem: Problem, run: Run) -> Trace:
+    start = as_float(problem.x0)[None]
+    return Trace(start, run.points[0], Channel.LAST_POINT, False, last_gap=run.gap, ignores_cap=True)
 
 
 def _ignores_its_cap(solver: Solver, problem: Problem, points: list[Array]) -> bool:
