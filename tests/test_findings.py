@@ -12,6 +12,8 @@ SCRIPTS = sorted((Path(__file__).parents[1] / "examples" / "findings").glob("*.p
 
 @pytest.mark.parametrize("script", SCRIPTS, ids=lambda script: script.stem)
 def test_the_script_shows_its_finding(script, capsys):
+    if script.stem.startswith("aequilibrae"):
+        pytest.importorskip("aequilibrae")
     runpy.run_path(str(script))
     assert capsys.readouterr().out and "fwverify" not in script.read_text()
 
@@ -19,3 +21,25 @@ def test_the_script_shows_its_finding(script, capsys):
 def test_pot_takes_allowed_steps_but_stops_early():
     report = fwverify.check_solver("pot-cg", examples=100, shrink=False)
     assert (report["allowed-step"].status, report["stopping"].status) == ("passed", "failed")
+
+
+@pytest.mark.parametrize("target", ["scipy-faq", "pot-gromov"])
+def test_graph_matching_in_scipy_and_pot_is_right(target):
+    report = fwverify.check_solver(target, examples=40, shrink=False)
+    assert report.ok and report.steps["allowed"] > 30, str(report)
+
+
+@pytest.mark.parametrize(
+    ("target", "step"),
+    [
+        ("aequilibrae", "line-search"),
+        ("aequilibrae", "open-loop"),
+        ("aequilibrae-cfw", None),
+        ("aequilibrae-bfw", None),
+    ],
+)
+def test_aequilibrae_takes_allowed_steps_but_may_leave_an_equilibrium(target, step):
+    pytest.importorskip("aequilibrae")
+    report = fwverify.check_solver(target, step=step, examples=10, shrink=False, timeout=30)
+    assert {check.name for check in report.failures} <= ({"monotone"} if step != "open-loop" else set())
+    assert report["feasible"].status == "passed" and bool(report.steps) == (target == "aequilibrae")

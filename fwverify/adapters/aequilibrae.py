@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from functools import partial
 from typing import Any
 
@@ -63,6 +64,7 @@ def _run(algorithm: str, problem: Any) -> None:
 
 
 def _declare(name: str, variant: str, algorithms: dict[str, str], step: str) -> Solver:
+    os.environ.setdefault("AEQ_SHOW_PROGRESS", "FALSE")  # its bars cost more than a small assignment
     require("aequilibrae.paths", "aequilibrae")
     schedule = (lambda t: 1 / (t + 2)) if algorithms[step] == "msa" else None
     return Solver(

@@ -158,5 +158,5 @@ def _saved_for(solver: Solver, folder: str | Path | None) -> Iterator[Case]:
         except FwverifyError as error:
             print(printable(f"fwverify: passing over {error}"), file=sys.stderr)
             continue
-        if solver.accepts(case.problem) is None and (solver.model is None) == (case.problem.data is None):
+        if solver.accepts(case.problem) is None:
             yield case

@@ -114,9 +114,9 @@ def _posed(solver: Solver, data: dict[str, Any], verify: bool) -> tuple[Problem,
         x0 = as_array(problem.x0).ravel()
         if len(x0) != problem.n or not problem.polytope.contains(x0):
             raise InputError(f"its x0 is not a point of its {problem.polytope.noun} in R^{problem.n}")
-    if reason := solver.accepts(problem):
+    if reason := solver.accepts(problem := dataclasses.replace(problem, data=data)):
         raise Rejected(reason)
-    problem = dataclasses.replace(problem, x0=_start(solver, problem, x0), data=data)
+    problem = dataclasses.replace(problem, x0=_start(solver, problem, x0))
     with _blaming_the_model(data):
         problem, walk = explored(problem, verify)
     if (constant := solver.step_traits.needs) and not problem.known(constant):

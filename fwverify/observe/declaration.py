@@ -170,6 +170,8 @@ class Solver:
 
     def accepts(self, problem: Any) -> str | None:
         """None if the problem is within this solver's declared limits, and otherwise the reason."""
+        if (self.model is None) != (problem.data is None):
+            return "it declares no model" if self.model is None else "it takes only the data of its model"
         if self.objectives is not None and problem.objective.kind not in self.objectives:
             return f"it takes only these objectives: {', '.join(self.objectives)}"
         return self.rejects_polytope(problem.polytope)
