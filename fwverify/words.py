@@ -18,6 +18,12 @@ def number(value: Any, digits: int = 6) -> str:
     return f"{value:.{digits}g}"
 
 
+def apart(first: float, second: float) -> tuple[str, str]:
+    """With enough digits to differ."""
+    digits = next((k for k in (6, 10, 14) if f"{first:.{k}g}" != f"{second:.{k}g}"), 17)
+    return number(first, digits), number(second, digits)
+
+
 def point(x: Iterable[Any], digits: int = 6, dust: bool = False) -> str:
     """Entries of rounding size read 0, unless the ``dust`` is what matters."""
     values = [float(value) for value in x]

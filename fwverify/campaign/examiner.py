@@ -69,7 +69,6 @@ class Examiner(Sandbox):
 
     def _evidence(self, problem: Problem, confirm: bool, may_start_elsewhere: bool = True) -> Evidence:
         trace = self._trace(problem, confirm, may_start_elsewhere)
-        problem = dataclasses.replace(problem, x0=trace.iterates[0]) if trace.own_start else problem
         return Evidence(self.solver, problem, trace, rerun=partial(self._trace, confirm=False))
 
     def _trace(self, problem: Problem, confirm: bool, may_start_elsewhere: bool = True) -> Trace:

@@ -138,7 +138,9 @@ class _Subject:
             array = np.asarray(answer.toarray() if hasattr(answer, "toarray") else answer)
             if array.dtype.kind == "f":
                 self.accuracy = max(_ACCURACY, ULPS * float(np.finfo(array.dtype).eps))
-            if array.size == size and not np.isnan(values := array.astype(float).ravel()).any():
+            if array.size == size and answer is not None:
+                if np.isnan(values := array.astype(float).ravel()).any():
+                    raise _Wrong("the answer holds NaN", observed=point(values), hint="is there a 0/0?")
                 return values
         wanted = "a number" if size == 1 else f"{size} numbers"
         raise _Wrong(f"the answer is not {wanted}", observed=f"{answer!r:.200}")

@@ -16,7 +16,7 @@ from fwverify.campaign.tally import Finding, Tally
 from fwverify.checks.converges import MOST_COORDINATES
 from fwverify.checks.violation import Violation
 from fwverify.models.posing import Rejected, as_case, for_data, fresh_case
-from fwverify.problems.bracket import easy_bracket
+from fwverify.problems.bracket import is_easy
 from fwverify.problems.cases import Case, Draw
 from fwverify.strategies.recipe import CAPS, LONG_RUN
 from fwverify.strategies.seeded import Enough
@@ -29,7 +29,7 @@ _EASY_TRIES = 8  # for each long run that is wanted
 _SOLVED = 0.1  # the share of a batch that may be solved at its start
 _PLAINEST = 10  # draws, with which Hypothesis begins
 # The first failure is the one that people read; the rest are most often its consequences.
-_RUNS, _RUNS_FOR_THE_REST = 1500, 200
+_RUNS, _RUNS_FOR_THE_REST = 600, 100
 _TIMEOUTS_TO_SPEND = 3
 
 
@@ -54,7 +54,7 @@ def search_data(
                 return
         elif easy and tries and tally.problems >= first + _PLAINEST and case.problem.n <= MOST_COORDINATES:
             tries -= 1
-            if easy_bracket((long := fresh_case(examiner.solver, data, LONG_RUN, _LONG_TOLERANCE)).problem):
+            if is_easy((long := fresh_case(examiner.solver, data, LONG_RUN, _LONG_TOLERANCE)).problem):
                 case, easy = long, easy - 1
         tally.note(case, origin, *examiner.examine(case, wanted=lambda name, _: name not in tally.findings))
         tick()

@@ -80,7 +80,7 @@ class Tally:
             if run.trace.ignores_cap:
                 self.unseen[IGNORES_CAP] += 1
             if (mishap := run.trace.mishap) and mishap.kind == "unseen":
-                self.unseen[f"watch saw nothing: {mishap.message}"] += 1
+                self.unseen[f"the watch saw no iterate: {mishap.message}"] += 1
             elif mishap:
                 self.mishaps[mishap.signature] += 1
                 self.halted |= mishap.kind in ("hung", "memory")

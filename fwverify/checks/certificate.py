@@ -9,7 +9,7 @@ from fwverify.checks.violation import Violation
 from fwverify.judge.evidence import Evidence
 from fwverify.judge.step import Ruling
 from fwverify.observe.trace import Channel
-from fwverify.words import count, number, point
+from fwverify.words import apart, count, number, point
 
 
 @check("gap-certificate", needs="no gap was claimed: call problem.record(x, gap=...), or return .x and .gap")
@@ -62,12 +62,12 @@ def reported_value_is_f_at_the_returned_point(run: Evidence) -> Findings:
     slack = 2 * run.last_value_error * (run.problem.max_iter + 1) ** 0.5
     if not abs(claim - value) <= slack:
         earlier = np.flatnonzero(np.abs(run.values - claim) <= slack)
-        digits = next((k for k in (6, 10) if number(value, k) != number(claim, k)), 17)
+        true, claimed = apart(value, claim)
         yield Violation(
             "the reported .fun is not f at the returned .x",
             None,
-            f"f = {number(value, digits)}, at {point(x)}",
-            number(claim, digits),
+            f"f = {true}, at {point(x)}",
+            claimed,
             f"that is f at iterate {earlier[-1]}"
             if len(earlier)
             else "evaluate f once more at the end, with its constant",

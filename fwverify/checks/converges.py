@@ -9,7 +9,7 @@ import numpy as np
 from fwverify.checks.registry import Examined, Findings, check
 from fwverify.checks.violation import Violation
 from fwverify.judge.evidence import Evidence
-from fwverify.problems.bracket import Bracket, easy_bracket
+from fwverify.problems.bracket import Bracket, easy_bracket, easy_gain
 from fwverify.problems.problem import Optimum
 from fwverify.strategies.recipe import LONG_RUN
 from fwverify.words import count, number, point
@@ -20,15 +20,7 @@ _AT_REST = 1 / 8  # of the distance to the optimum: half of what that guarantee 
 MOST_COORDINATES = 16  # a block method needs a step for each
 
 
-def _not_convex(run: Evidence) -> str | None:
-    return (
-        None if run.problem.objective.convex else "f is not convex, so no method promises to near its optimum"
-    )
-
-
-@check(
-    "converges", needs=f"no easy problem was run for {LONG_RUN} steps: raise --examples", lacks=_not_convex
-)
+@check("converges", needs=f"no easy problem was run for {LONG_RUN} steps: raise --examples")
 def a_long_run_closes_most_of_the_gap(run: Evidence) -> Findings:
     """The slowest guarantee in the literature is the stochastic one, h[t] = O((9 / (t + 9))^(1/3)).
 
@@ -39,8 +31,11 @@ def a_long_run_closes_most_of_the_gap(run: Evidence) -> Findings:
     if problem.max_iter < LONG_RUN or run.original:
         return
     share = _ROOM_FOR_NOISE * (9 / (problem.max_iter + 8)) ** (1 / 3)
-    start, end = run.values[0], problem.f(run.trace.last)
+    start, end = max(run.values[0], problem.f(problem.x0)), problem.f(run.trace.last)
     slack, steps = run.tol + 2 * run.last_value_error, count(problem.max_iter, "step")
+    if not problem.objective.convex:
+        yield from _falls_or_nears_a_stationary_point(run, share, start - end + slack)
+        return
     if (easy := _if_easy(run)) is None:
         rise, curvature = end - start - slack, problem.known("curvature")
         if curvature and rise > 0 and rise > max(share * curvature, _scheduled_bound(run, 0.0, curvature)):
@@ -51,7 +46,7 @@ def a_long_run_closes_most_of_the_gap(run: Evidence) -> Findings:
     first, last = start - known.value, end - known.value
     scheduled = _scheduled_bound(run, first, curvature) + slack + known.error
     bound = max(share * first + slack + known.error, scheduled)
-    observed = f"f - f* = {number(last, 4)}, at {point(run.trace.last)}"
+    observed = f"f - f* {'>=' if known.error else '='} {number(last, 4)}, at {point(run.trace.last)}"
     if last > bound:
         allowed = f"f - f* falls from {number(first, 4)} to {number(bound, 4)} or less"
         yield Violation(f"{steps} do not solve an easy problem", None, allowed, observed, _hint(run))
@@ -60,6 +55,25 @@ def a_long_run_closes_most_of_the_gap(run: Evidence) -> Findings:
         yield Violation("the run comes to rest short of the optimum", None, allowed, observed, _hint(run))
     if bound < first:
         yield Examined()
+
+
+def _falls_or_nears_a_stationary_point(run: Evidence, share: float, fall: float) -> Findings:
+    """Without convexity only the Frank-Wolfe gap is promised to shrink, and perhaps in a higher valley."""
+    problem = run.problem
+    if run.rerun is None or problem.n > MOST_COORDINATES or not (gain := easy_gain(problem)):
+        return
+    if _scheduled_bound(run, 1.0, 0.0) > 1 - 1 / (2 * problem.n):  # its schedule adds up to less than a step
+        return
+    gap, least = problem.gap(run.trace.last), share * problem.gap(problem.x0) + run.tol
+    if fall < gain / 2 and gap > least:
+        yield Violation(
+            f"{count(problem.max_iter, 'step')} gain less than one plain step does",
+            None,
+            f"f falls by {number(gain / 2, 4)}, or the Frank-Wolfe gap to {number(least, 4)}",
+            f"f falls by {number(fall, 4)}, with a gap of {number(gap, 4)}, at {point(run.trace.last)}",
+            _hint(run),
+        )
+    yield Examined()
 
 
 def _if_easy(run: Evidence) -> Bracket | None:

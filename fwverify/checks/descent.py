@@ -10,7 +10,7 @@ from fwverify.checks.registry import Examined, Findings, check, no_curvature, un
 from fwverify.checks.violation import Violation
 from fwverify.judge.evidence import Evidence
 from fwverify.observe.declaration import Solver
-from fwverify.words import number
+from fwverify.words import apart, number
 
 
 def _may_rise(solver: Solver) -> str | None:
@@ -28,12 +28,8 @@ def primal_gap_never_rises(run: Evidence) -> Findings:
         extents = (np.abs(np.diff(run.trace.iterates, axis=0)) / run.rounding.widths).max(axis=1)
         rises[extents <= 2 * run.rounding.search] = 0
     for t in np.flatnonzero(rises > 2 * errors + inexact).tolist():
-        yield Violation(
-            f"f rises by {number(rises[t], 3)} at step {t}",
-            t,
-            f"f <= {number(run.values[t])}",
-            f"f = {number(run.values[t + 1])}",
-        )
+        before, after = apart(*run.values[t : t + 2])
+        yield Violation(f"f rises by {number(rises[t], 3)} at step {t}", t, f"f <= {before}", f"f = {after}")
     if run.trace.steps:
         yield Examined()
     if not (run.trace.complete or (run.trace.ignores_cap and run.solver.model)):  # it may not begin at x0

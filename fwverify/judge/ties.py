@@ -75,6 +75,7 @@ def recover(at: Position, kind: str, target: End, source: End, mixes: bool = Fal
 
     With ``mixes``, an end may be any point between tied vertices.
     """
+    mixes = mixes or not at.run.problem.polytope.answers_vertices
     ends = [(_first(target), _first(source))]
     first = at.move(kind, *ends[0])
     if not any(isinstance(end, Choice) and end.may_tie for end in (target, source)):

@@ -12,6 +12,7 @@ from fwverify.numbers import Array, as_float
 from fwverify.observe.declaration import Solver
 from fwverify.observe.runs import Run, mishap_of, run_once
 from fwverify.observe.trace import Channel, Trace
+from fwverify.observe.variable import Unseen
 from fwverify.observe.watch import Record
 from fwverify.problems.problem import Problem
 from fwverify.problems.rounding import Rounding
@@ -44,7 +45,7 @@ def observe(
             exact_searches=run.watched.exact_searches(trace),
             oracle_answers=run.watched.oracle_answers if solver.follows and not solver.traits.named else (),
         )
-    except (Exception, SystemExit, KeyboardInterrupt) as error:
+    except (Exception, SystemExit, KeyboardInterrupt, Unseen) as error:
         return Trace.failed(as_float(problem.x0), mishap_of(error))
 
 

@@ -109,10 +109,11 @@ class Solver:
             raise InputError("model must be a function from the data to a Problem, or the name of a model")
         if not (self.data is None or isinstance(self.data, Mapping)):
             raise InputError('data must map names to Hypothesis strategies, such as {"points": ...}')
-        if self.model is None and (self.data is not None or self.start == "own"):
-            needy = "data" if self.data is not None else 'start="own"'
-            raise InputError(f"{needy} needs a model: a function from the data to a Problem, or a name")
-        if self.watch is not None and not re.fullmatch(r"[\w.<>]+:\w+(\.\w+)*", str(self.watch)):
+        if self.model is None and self.data is not None:
+            raise InputError("data needs a model: a function from the data to a Problem, or a name")
+        if self.model is None and self.start == "own":
+            raise InputError('start="own" needs a model; without one, give a function of the polytope')
+        if self.watch is not None and not _is_a_watch(str(self.watch)):
             raise InputError(f'watch is "function:variable", such as "solve:x", not {self.watch!r}')
 
     def __call__(self, problem: Any) -> Any:
@@ -197,6 +198,15 @@ def _blaming(part: str) -> Iterator[None]:
         raise
     except Exception as error:
         raise InputError(f"the declared {part} raised {type(error).__name__}: {error}") from error
+
+
+def _is_a_watch(watch: str) -> bool:
+    function, _, variable = watch.partition(":")
+    try:
+        compile(variable.strip(), "watch", "eval")
+    except (SyntaxError, ValueError):
+        return False
+    return bool(re.fullmatch(r"[\w.<>]+", function))
 
 
 def _is_float_type(dtype: Any) -> bool:

@@ -11,13 +11,13 @@ import contextlib
 import linecache
 import sys
 from collections.abc import Callable, Iterator
-from functools import cache, reduce
+from functools import cache
 from types import CodeType, FrameType
 from typing import Any, NamedTuple
 
 
-class Unseen(Exception):
-    """The run went well, but showed nothing of what was to be watched."""
+class Unseen(BaseException):
+    """The run shows nothing of what was to be watched. The solver must not be able to catch that."""
 
 
 class Cut(BaseException):
@@ -34,14 +34,14 @@ class _Loop(NamedTuple):
 def watching(watch: str, note: Callable[[Any, bool], None]) -> Iterator[None]:
     """``note`` gets each value, and whether the loop has ended. It may raise Cut."""
     function, _, variable = watch.partition(":")
-    name, *attributes = variable.split(".")
+    expression = compile(variable.strip(), "watch", "eval")
     entered = seen = False
 
     def read(frame: FrameType, ended: bool) -> None:
         nonlocal seen
         try:
-            value = reduce(getattr, attributes, frame.f_locals.get(name, frame.f_globals.get(name)))
-        except AttributeError:
+            value = eval(expression, frame.f_globals | frame.f_locals)
+        except Exception:  # it has no value yet
             return
         if value is not None:
             seen = True
@@ -52,7 +52,7 @@ def watching(watch: str, note: Callable[[Any, bool], None]) -> Iterator[None]:
         code = frame.f_code
         if not function.endswith(code.co_name) or not _is_called(frame, function):
             return None
-        entered, loop = True, _main_loop(code, (name, *attributes)[-1])
+        entered, loop = True, _main_loop(code, expression.co_names[-1:])
         place, has_looped = "outside", False
 
         def on_line(frame: FrameType, event: str, argument: Any) -> Any:
@@ -92,8 +92,8 @@ def _is_called(frame: FrameType, function: str) -> bool:
 
 
 @cache
-def _main_loop(code: CodeType, name: str) -> _Loop | None:
-    """The longest of the function's outermost loops that mention the name; or of all, if none does."""
+def _main_loop(code: CodeType, names: tuple[str, ...]) -> _Loop | None:
+    """The longest of its outermost loops that mention one of the names; or of all, if none does."""
     source = "".join(linecache.getlines(code.co_filename))
     if not source:
         raise Unseen(f"the source of {code.co_name} is not at hand")
@@ -110,9 +110,7 @@ def _main_loop(code: CodeType, name: str) -> _Loop | None:
         return None
 
     def rank(loop: ast.For | ast.While) -> tuple[bool, int]:
-        mentions = any(
-            name in (getattr(node, "id", ""), getattr(node, "attr", "")) for node in ast.walk(loop)
-        )
+        mentions = any(getattr(node, "id", getattr(node, "attr", "")) in names for node in ast.walk(loop))
         return mentions, (loop.end_lineno or 0) - loop.lineno
 
     main = max(loops, key=rank)

@@ -12,7 +12,7 @@ import numpy as np
 
 from fwverify.numbers import Array
 from fwverify.observe.trace import Decomposition, Trace
-from fwverify.observe.variable import Cut
+from fwverify.observe.variable import Cut, Unseen
 from fwverify.problems.problem import Problem
 from fwverify.problems.rounding import ULPS
 
@@ -36,6 +36,7 @@ class BadResult(Exception):
 
 def as_array(value: Any) -> Array:
     """A copy in floats, of anything that holds numbers."""
+    value = value.detach().cpu().numpy() if hasattr(value, "detach") else value  # a tensor of PyTorch
     return np.array(value.toarray() if hasattr(value, "toarray") else value, dtype=float)
 
 
@@ -156,7 +157,10 @@ class WatchedProblem:
         self.records.append(Record(point, decomposition, None if gap is None else float(gap)))
 
     def note_variable(self, value: Any, ended: bool) -> None:
-        point = as_point(value, self.n, "the watched variable")
+        try:
+            point = as_point(value, self.n, "its value")
+        except BadResult as error:
+            raise Unseen(str(error)) from None
         if ended and self.records and np.array_equal(point, self.records[-1].x):
             return
         self.records.append(Record(point, None, None))

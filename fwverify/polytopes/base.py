@@ -47,6 +47,7 @@ class Polytope(ABC):
     kind: str = "custom"
     n: int
     polyhedral = True  # false for the other convex sets, which follow this protocol as far as they can
+    answers_vertices = True  # false where a right oracle may break a tie toward a point between vertices
 
     @property
     def noun(self) -> str:

@@ -82,10 +82,10 @@ class LpBall(CurvedSet):
 
     def __init__(self, n: int, p: Any = 2, radius: Any = 1) -> None:
         super().__init__(whole("lp-ball: n", n), radius)
-        self._order = Data(self.kind, p=(p, 0))
+        self._order = Data(self.kind, p=(0 if p == np.inf else p, 0))
         self.p = float(self._order.floats[0])
         if self.p <= 1:
-            raise InputError("lp-ball: p must be above 1; for 1 there is l1-ball, and for infinity box")
+            raise InputError("lp-ball: p must be finite and above 1; for 1 use l1-ball, and for infinity box")
 
     def _unit_answer(self, g: Array) -> Array:
         answer = -np.sign(g) * np.abs(g) ** (1 / (self.p - 1)) if g.any() else np.eye(1, self.n)[0]

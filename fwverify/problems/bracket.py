@@ -1,4 +1,4 @@
-"""Bracketing the optimum of a problem whose answer was not planted."""
+"""What any method must achieve on a problem whose answer was not planted, if the problem is easy."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ from fwverify.problems.problem import Optimum, Problem
 
 _SEARCHED_STEPS, _AVERAGED_STEPS = 16, 32
 _LITTLE = 1 / 8  # of what is gained
+_LONG_STEP = 1 / 64
 _MUCH = 1 / 8  # of the curvature
 
 
@@ -20,14 +21,30 @@ class Bracket(NamedTuple):
     curvature: float
 
 
+def is_easy(problem: Problem) -> bool:
+    return bool(easy_bracket(problem) if problem.objective.convex else easy_gain(problem))
+
+
+def easy_gain(problem: Problem) -> float:
+    """What one step from x0 surely gains, convex or not; 0 if that step is short."""
+    x = as_float(problem.x0)
+    g = problem.grad(x)
+    d = problem.lmo(g) - x
+    if not (gap := -float(g @ d)) > 64 * problem.tol:
+        return 0.0
+    curvature = problem.known("curvature")
+    step = min(gap / curvature, 1.0) if curvature else problem.line_search(x, d)
+    return min(step * gap / 2, problem.f(x) - problem.f(x + step * d)) if step >= _LONG_STEP else 0.0
+
+
 def easy_bracket(problem: Problem) -> Bracket | None:
-    """None unless f is convex, a few exact steps prove that little is left, and the gain was easily had.
+    """For a convex f. None unless a few exact steps prove that little is left, and the gain was easily had.
 
     That is so if it outweighs the curvature. Where none is known, plain averaging must soon have it too.
     """
     curvature = problem.known("curvature")
     x, lower = as_float(problem.x0), -np.inf
-    if not problem.objective.convex or problem.gap(x) < _MUCH * (curvature or 0.0):
+    if problem.gap(x) < _MUCH * (curvature or 0.0):
         return None
     start = value = problem.f(x)
     for _ in range(_SEARCHED_STEPS):

@@ -3,7 +3,7 @@
 They share no code with the reference solvers or the checks.
 """
 
-from tests.catalogue import faulty, independent, right, unnamed
+from tests.catalogue import faulty, independent, models, right, unnamed
 
-FAULTY = faulty.FAULTY | independent.FAULTY | unnamed.FAULTY
-RIGHT = right.RIGHT | independent.RIGHT | unnamed.RIGHT
+FAULTY = faulty.FAULTY | independent.FAULTY | unnamed.FAULTY | models.FAULTY
+RIGHT = right.RIGHT | independent.RIGHT | unnamed.RIGHT | models.RIGHT

@@ -4,19 +4,21 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import fwverify
-from tests.catalogue import faulty, independent, unnamed
+from tests.catalogue import faulty, independent, models, unnamed
 
 SEEDS = range(10)
 CATALOGUES = {
     "Known kinds of fault, and subtle ones": faulty.FAULTY,
     "Faults written without sight of the checks": independent.FAULTY,
     "Faults in methods without a name, written likewise": unnamed.FAULTY,
+    "Faults in solvers of the named models and on curved sets, written likewise": models.FAULTY,
 }
 HEAD = f"""# Which check catches which fault
 
 Written by `python -m tests.catalogue.fault_table`, from the solvers in `tests/catalogue/`, each checked
 with default settings on {len(SEEDS)} seeds. A check is listed if it failed on every seed, and in brackets
 if on some. The dimension and the steps are the largest, over the seeds, of the first failure after shrinking.
+For a model, the dimension is the number of points or links, or the square of the number of nodes of a graph.
 """
 COLUMNS = "| fault | declared as | seeds caught | failed checks | dimension | steps |\n" + "|---" * 6 + "|\n"
 
@@ -26,9 +28,21 @@ def size(failure):
     return problem.n, problem.max_iter if step is None else step + 1
 
 
+def first_failure_only():
+    """Interrupts the shrinking of the others, which the table does not show."""
+    stages = set()
+
+    def progress(stage, problems):
+        stages.add(stage)
+        if len(stages) > 2:
+            raise KeyboardInterrupt
+
+    return progress
+
+
 def row(place):
     solver = CATALOGUES[place[0]][place[1]]
-    reports = [fwverify.check_solver(solver, seed) for seed in SEEDS]
+    reports = [fwverify.check_solver(solver, seed, progress=first_failure_only()) for seed in SEEDS]
     sizes = [size(report.failures[0].failure) for report in reports if report.failures]
     checks = []
     for name in (check.name for check in reports[0].checks):

@@ -193,8 +193,8 @@ def test_on_a_named_model_a_solver_may_choose_its_start(shown, start, verdict):
     assert report.verdict == verdict and report.coverage["starts of its own"], str(report)
 
 
-@pytest.mark.parametrize("name", [name for name in models.MODELS if name != "graph-matching"])
-def test_an_unnamed_method_must_converge_on_each_convex_model(name):
+@pytest.mark.parametrize("name", models.MODELS)
+def test_an_unnamed_method_must_converge_on_each_model(name):
     def check(run):
         return fwverify.check_solver(
             run, variant="other", step="other", model=name, examples=60, shrink=False

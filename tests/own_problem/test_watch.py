@@ -1,10 +1,13 @@
 """Code that hides its iterates, or has no cap."""
 
+from unittest.mock import Mock
+
 import numpy as np
 import pytest
 
 import fwverify
 from fwverify.observe.channels import observe
+from fwverify.observe.watch import as_point
 
 
 def in_place(Q, cap, tol, factor=1.0):
@@ -66,7 +69,9 @@ def test_an_update_in_several_statements_is_read_whole(factor, verdict):
     ) > 200
 
 
-@pytest.mark.parametrize("watch", ["Stepper.fit:self.u", "test_watch.Stepper.step:self.u"])
+@pytest.mark.parametrize(
+    "watch", ["Stepper.fit:self.u", "test_watch.Stepper.step:self.u", "fit:[weight for weight in self.u]"]
+)
 def test_a_method_may_hold_the_loop_or_be_one_step(watch):
     report = check(lambda Q, problem: Stepper(Q).fit(problem.max_iter), watch, "open-loop", start="centre")
     assert report.ok and report.steps["allowed"] > 200, str(report)
@@ -83,7 +88,8 @@ def test_a_watched_solver_that_overruns_its_cap_fails():
 
 
 @pytest.mark.parametrize(
-    ("watch", "cause"), [("solve:u", "no function solve"), ("in_place:x", "no variable x")]
+    ("watch", "cause"),
+    [("solve:u", "no function solve"), ("in_place:x", "no variable x"), ("in_place:[*u, 1]", "shape")],
 )
 def test_a_watch_that_sees_nothing_says_so(watch, cause):
     report = check(lambda Q, problem: in_place(Q, problem.max_iter, problem.tol), watch)
@@ -108,3 +114,9 @@ def test_one_step_more_than_the_cap_is_not_taken_for_ignoring_it():
         fwverify.Solver(lambda p: endless(p.objective.Q, 1e-9), "vanilla", "line-search"), problem
     )
     assert trace.steps == 1 and not trace.ignores_cap
+
+
+def test_a_tensor_that_tracks_its_gradient_is_read():
+    tensor = Mock(spec=["detach"])
+    tensor.detach().cpu().numpy.return_value = np.eye(2)
+    assert as_point(tensor, 4, "it").tolist() == [1, 0, 0, 1]

@@ -48,7 +48,7 @@ WRONG = {
     "mutation": (SIMPLEX, "lmo", negates_in_place, "changed its argument g"),
     "exception": (SIMPLEX, "lmo", lambda g: UNITS[g.argmin() + 1], "IndexError"),
     "index for vertex": (SIMPLEX, "lmo", np.argmin, "not 4 numbers"),
-    "nan": (SIMPLEX, "lmo", lambda g: g * np.nan, "not 4 numbers"),
+    "nan": (SIMPLEX, "lmo", lambda g: g * np.nan, "NaN"),
     "long vector": (p.Simplex(200), "lmo", lambda g: np.eye(200)[g[:100].argmin()], "minimise"),
     "outside the face": (SIMPLEX, "face_lmo", lambda x, g: SIMPLEX.lmo(g), "minimal face"),
     "loose face": (SIMPLEX, "face_lmo", lambda x, g: SIMPLEX.face_lmo(x, g, 1e-4), "minimise"),
