@@ -29,8 +29,10 @@ _EASY_TRIES = 8  # for each long run that is wanted
 _SOLVED = 0.1  # the share of a batch that may be solved at its start
 _PLAINEST = 10  # draws, with which Hypothesis begins
 # The first failure is the one that people read; the rest are most often its consequences.
-_RUNS, _RUNS_FOR_THE_REST = 600, 100
+_RUNS, _RUNS_FOR_THE_REST = 800, 100
 _TIMEOUTS_TO_SPEND = 3
+_HANDFUL, _FRESH_STARTS = 4, 5  # coordinates, above which smaller data are sought so many times
+_ROOM = 6  # steps
 
 
 def search_data(
@@ -70,16 +72,25 @@ class _Fails(Exception):
 
 def shrink_data(examiner: Examiner, name: str, finding: Finding, others: Sequence[Finding]) -> Finding:
     """``others`` are the failures of the same solver that are shrunk already."""
-    shrinker = _Shrinker(examiner, name, finding, _RUNS_FOR_THE_REST if others else _RUNS)
+    shrinker = _Shrinker(examiner, name, finding)
     if not any(shrinker.adopt(as_case(examiner.solver, other.case)) for other in others):
-        shrinker.shrink()
-    shrinker.lower_the_cap()
+        shrinker.lower_the_cap(_ROOM)
+        if (origin := finding.origin) is not None:
+            shrinker.runs = _RUNS_FOR_THE_REST if others else _RUNS
+            # In another process the same seed may give other floats. Any failure of the check will do then.
+            if not shrinker.shrink(origin, again=True):
+                shrinker.shrink(origin)
+            # Dropping a point changes the whole run, so shrinking often ends early.
+            for attempt in range(_FRESH_STARTS * (not others)):
+                if shrinker.problem.n > _HANDFUL:
+                    shrinker.shrink(origin + _ROUNDS + attempt)
+    shrinker.lower_the_cap(0)
     return shrinker.finding
 
 
 class _Shrinker:
-    def __init__(self, examiner: Examiner, name: str, finding: Finding, runs: int) -> None:
-        self.examiner, self.name, self.finding, self.runs = examiner, name, finding, runs
+    def __init__(self, examiner: Examiner, name: str, finding: Finding) -> None:
+        self.examiner, self.name, self.finding, self.runs = examiner, name, finding, 0
         self.problem = as_case(examiner.solver, finding.case).problem
 
     def adopt(self, case: Case) -> bool:
@@ -89,43 +100,42 @@ class _Shrinker:
             self.problem = case.problem
         return isinstance(verdict, Violation)
 
-    def shrink(self) -> None:
-        """Hypothesis shrinks only what it has just drawn, so it draws again until it meets the same data."""
-        if self.finding.origin is None:
-            return
-        gap, cap = self.problem.gap(self.problem.x0), self.problem.max_iter
+    def shrink(self, seed: int, again: bool = False) -> bool:
+        """Hypothesis shrinks only what it has just drawn: the same data ``again``, or smaller ones."""
+        gap, cap, size = self.problem.gap(self.problem.x0), self.problem.max_iter, self.problem.n
         share = min(self.problem.tol / gap / 1.5, 2.0**-4) if gap > 0 else 0.0
-        wanted, outcomes, has_met = data_text(self.problem.data or {}), dict[bytes, bool](), False
+        wanted, outcomes, has_failed = data_text(self.problem.data or {}), dict[bytes, bool](), False
 
         def fails(data: dict[str, Any]) -> bool:
-            self.runs -= 1
-            if self.runs < 0 or self.examiner.seconds_lost >= _TIMEOUTS_TO_SPEND * self.examiner.timeout:
+            if self.runs <= 0 or self.examiner.seconds_lost >= _TIMEOUTS_TO_SPEND * self.examiner.timeout:
                 raise Enough
             with contextlib.suppress(Rejected):
-                return self.adopt(fresh_case(self.examiner.solver, data, cap, share))
+                case = fresh_case(self.examiner.solver, data, cap, share)
+                if case.problem.n <= self.problem.n and (again or case.problem.n < size):
+                    self.runs -= 1
+                    return self.adopt(case)
             return False
 
         def examine(data: dict[str, Any]) -> None:
-            nonlocal has_met
+            nonlocal has_failed
             key = cloudpickle.dumps(data)
-            if not has_met and data_text(data) == wanted:
-                has_met = outcomes[key] = True
-            if has_met and key not in outcomes:
+            if again and not has_failed:
+                if data_text(data) == wanted:
+                    outcomes[key] = True
+            elif key not in outcomes:
                 outcomes[key] = fails(data)
             if outcomes.get(key):
+                has_failed = True
                 raise _Fails
 
-        # In another process the same seed may give other floats. Any failure of the check will do then.
-        for _ in range(2):
-            with contextlib.suppress(_Fails):
-                for_data(self.examiner.solver, examine, self.finding.origin, hypothesis.Phase.shrink)
-            if has_met:
-                return
-            has_met = True
+        with contextlib.suppress(_Fails):
+            for_data(self.examiner.solver, examine, seed, hypothesis.Phase.shrink)
+        return has_failed
 
-    def lower_the_cap(self) -> None:
+    def lower_the_cap(self, room: int) -> None:
+        """To the failing step, with ``room`` for smaller data to fail later."""
         problem, step = self.problem, self.finding.violation.step
-        for cap in range(11) if step is None else range(step + 1, step + 4):
+        for cap in range(room, 11) if step is None else range(step + 1 + room, step + 4 + room):
             if cap >= problem.max_iter or self.examiner.seconds_lost:
                 return
             if self.adopt(Case(dataclasses.replace(problem, max_iter=cap))):
