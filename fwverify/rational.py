@@ -9,10 +9,11 @@ from fwverify.numbers import Array, as_exact
 
 
 def pivot(table: Array, row: int, column: int) -> None:
-    table[row] = table[row] / table[row, column]
+    used = np.flatnonzero(table[row])  # most entries are 0, and arithmetic on a Fraction is slow
+    table[row, used] /= table[row, column]
     for other in np.flatnonzero(table[:, column]):
         if other != row:
-            table[other] = table[other] - table[other, column] * table[row]
+            table[other, used] -= table[other, column] * table[row, used]
 
 
 def _reduce(matrix: Array, columns: int) -> tuple[Array, list[int]]:

@@ -44,14 +44,14 @@ def least_point(value: Line, slope: Line, largest: float, convex: bool) -> float
 
     if convex:
         # At the very edge of a domain, as at a singular matrix, rounding may give a slope of either sign.
-        return _first_rise(rate, (_BEFORE_THE_END * largest, largest))
-    step = _first_rise(rate, (share * largest for share in _SHARES))
+        return _first_rise(rate, slope, (_BEFORE_THE_END * largest, largest))
+    step = _first_rise(rate, slope, (share * largest for share in _SHARES))
     if value(step) <= value(0.0):
         return step
-    return _first_rise(rate, np.linspace(0, step, _FINE + 1)[1:].tolist())  # it has crossed a hill
+    return _first_rise(rate, slope, np.linspace(0, step, _FINE + 1)[1:].tolist())  # it has crossed a hill
 
 
-def _first_rise(rate: Line, steps: Iterable[float]) -> float:
+def _first_rise(rate: Line, slope: Line, steps: Iterable[float]) -> float:
     """Where the slope first turns positive or the domain ends, of the intervals between these steps."""
     for low, high in itertools.pairwise((0.0, *steps)):
         if (end := rate(high)) <= 0:
@@ -63,5 +63,5 @@ def _first_rise(rate: Line, steps: Iterable[float]) -> float:
                 low = middle
             else:
                 high, end = middle, inner
-        return root(rate, low, high)
+        return root(slope, low, high)
     return high

@@ -112,7 +112,7 @@ class Inequalities(Polytope):
         limit_listing(len(found), "vertices")
         vertices = []
         for basis, x in found.values():
-            vertex = rational.solve(np.vstack([exact.A, exact.D[basis]]), np.append(exact.b, exact.e[basis]))
+            vertex = rational.solve(np.vstack([exact.D[basis], exact.A]), np.append(exact.e[basis], exact.b))
             vertices.append(as_exact(x) if vertex is None else vertex)  # rounded data may be inconsistent
         return np.array(list(dict.fromkeys(map(tuple, vertices))), dtype=object)
 
