@@ -6,7 +6,7 @@ from pathlib import Path
 import fwverify
 from tests.catalogue import faulty, independent, models, unnamed
 
-SEEDS = range(10)
+SEEDS, SEEDS_OF_A_MODEL = range(10), range(3)  # Hypothesis takes much longer to shrink
 CATALOGUES = {
     "Known kinds of fault, and subtle ones": faulty.FAULTY,
     "Faults written without sight of the checks": independent.FAULTY,
@@ -16,8 +16,9 @@ CATALOGUES = {
 HEAD = f"""# Which check catches which fault
 
 Written by `python -m tests.catalogue.fault_table`, from the solvers in `tests/catalogue/`, each checked
-with default settings on {len(SEEDS)} seeds. A check is listed if it failed on every seed, and in brackets
-if on some. The dimension and the steps are the largest, over the seeds, of the first failure after shrinking.
+with default settings on {len(SEEDS)} seeds, or {len(SEEDS_OF_A_MODEL)} for a model.
+A check is listed if it failed on every seed, and in brackets if on some.
+The dimension and the steps are the largest, over the seeds, of the first failure after shrinking.
 For a model, the dimension is the number of points or links, or the square of the number of nodes of a graph.
 """
 COLUMNS = "| fault | declared as | seeds caught | failed checks | dimension | steps |\n" + "|---" * 6 + "|\n"
@@ -42,15 +43,22 @@ def first_failure_only():
 
 def row(place):
     solver = CATALOGUES[place[0]][place[1]]
-    reports = [fwverify.check_solver(solver, seed, progress=first_failure_only()) for seed in SEEDS]
+    seeds = SEEDS_OF_A_MODEL if solver.model else SEEDS
+    reports = [fwverify.check_solver(solver, seed, progress=first_failure_only()) for seed in seeds]
     sizes = [size(report.failures[0].failure) for report in reports if report.failures]
     checks = []
     for name in (check.name for check in reports[0].checks):
         if failed := sum(report[name].status == "failed" for report in reports):
-            checks.append(name if failed == len(SEEDS) else f"({name})")
+            checks.append(name if failed == len(seeds) else f"({name})")
     largest = [max(column) for column in zip(*sizes, strict=True)] or ["", ""]
     fault = solver.function.__doc__.replace("|", "\\|")
-    cells = [fault, f"{solver.variant}, {solver.step}", len(sizes), ", ".join(checks), *largest]
+    cells = [
+        fault,
+        f"{solver.variant}, {solver.step}",
+        f"{len(sizes)} of {len(seeds)}",
+        ", ".join(checks),
+        *largest,
+    ]
     line = f"| {' | '.join(map(str, cells))} |\n"
     print(line, end="", flush=True)
     return line
