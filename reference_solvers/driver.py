@@ -178,20 +178,15 @@ def _start(solver: Solver, objective: Objective, polytope: Polytope, x0: Any, ex
         raise InputError(f"x0 is not a point of the polytope in R^{polytope.n}")
     if solver.needs_vertex and not polytope.is_vertex(start):
         raise InputError(f"{solver.variant} starts from a vertex, and x0 is none")
-    if not (exact or _in_domain(objective, start)):
-        objective.value(start), objective.grad(start)  # an exception of their own says more
-        raise InputError("f or its gradient is not finite at the start: give an x0 inside its domain")
     return start
-
-
-def _in_domain(objective: Objective, x: Array) -> bool:
-    return not objective.has_domain or bool(np.isfinite(objective.evaluate(x[None])[1]).all())
 
 
 def _is_at_the_edge(objective: Objective, polytope: Polytope, vertex: Array) -> bool:
     """Of the domain, or past it. Rounding may make f finite at a singular matrix, but not continuous."""
-    if not objective.has_domain or not _in_domain(objective, vertex):
-        return objective.has_domain
+    if not objective.has_domain:
+        return False
+    if not np.isfinite(objective.evaluate(vertex[None])[1]).all():
+        return True
     with contextlib.suppress(LimitError):
         way = np.outer([0, 2.0**-40, 1], polytope.centre - vertex)
         at_vertex, beside, at_centre = np.abs(objective.evaluate(vertex + way)[1]).max(axis=1)

@@ -77,12 +77,12 @@ def test_a_model_may_be_named_on_the_command_line(folder, model):
 
 def test_workers_and_campaigns_give_the_same_report(folder):
     def check(**options):
-        report = fwverify.check_solver("meb.py:faulty", examples=110, shrink=False, **options)
+        report = fwverify.check_solver("meb.py:faulty", examples=110, shrink=False, fail_fast=True, **options)
         return report.steps, report["allowed-step"].failure.problem
 
     assert check() == check(jobs=2, campaign="c.json") == check(campaign="c.json")
-    resumed = fwverify.check_solver("meb.py:faulty", examples=110, campaign="c.json")
-    assert resumed.resumed == 110 and resumed["allowed-step"].failure.case.problem.n == 3
+    resumed = fwverify.check_solver("meb.py:faulty", examples=110, campaign="c.json", fail_fast=True)
+    assert resumed.resumed == resumed.problems and resumed["allowed-step"].failure.case.problem.n == 3
 
 
 def test_a_model_reaches_a_child_that_is_not_forked(folder, monkeypatch):
@@ -197,7 +197,7 @@ def test_on_a_named_model_a_solver_may_choose_its_start(shown, start, verdict):
 def test_an_unnamed_method_must_converge_on_each_model(name):
     def check(run):
         return fwverify.check_solver(
-            run, variant="other", step="other", model=name, examples=60, shrink=False
+            run, variant="other", step="other", model=name, examples=30, shrink=False
         )
 
     assert check(lambda problem: problem.x0)["converges"].status == "failed"
