@@ -205,6 +205,7 @@ def _serve(function: Callable[..., Any], pipe: Any, log: str) -> None:
     with open(os.devnull, "w") as silence, open(log, "w") as stacks:
         sys.stdout = sys.stderr = silence
         warnings.simplefilter("ignore")
+        sys.breakpointhook = lambda *arguments, **options: None  # nobody could answer its prompt
         faulthandler.enable(stacks, all_threads=False)
         if hasattr(faulthandler, "register"):
             faulthandler.register(signal.SIGUSR1, stacks, all_threads=False)

@@ -18,9 +18,10 @@ def number(value: Any, digits: int = 6) -> str:
     return f"{value:.{digits}g}"
 
 
-def apart(first: float, second: float) -> tuple[str, str]:
-    """With enough digits to differ."""
-    digits = next((k for k in (6, 10, 14) if f"{first:.{k}g}" != f"{second:.{k}g}"), 17)
+def apart(first: float, second: float, digits: int = 6) -> tuple[str, str]:
+    """With enough digits to differ, and one more to show by how much."""
+    needed = next((k for k in range(1, 17) if f"{first:.{k}g}" != f"{second:.{k}g}"), 16) + 1
+    digits = digits if first == second else max(digits, needed)
     return number(first, digits), number(second, digits)
 
 
@@ -39,6 +40,11 @@ def point(x: Iterable[Any], digits: int = 6, dust: bool = False) -> str:
     if len(shown) > len(entries):
         entries.append(f"... {len(shown) - len(entries)} more")
     return f"({', '.join(entries + ['the rest 0'] * sparse)})"
+
+
+def digits_apart(x: Iterable[Any], y: Iterable[Any]) -> int:
+    """With which two points print differently."""
+    return next((k for k in (4, 8, 12) if point(x, k) != point(y, k)), 17)
 
 
 def _with_dust(value: float, digits: int) -> str:

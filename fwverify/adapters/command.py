@@ -14,10 +14,11 @@ from dataclasses import dataclass
 from typing import Any, NoReturn
 
 from fwverify.errors import FwverifyError, InputError
-from fwverify.formats.json_file import check_format, fields
+from fwverify.formats.json_file import check_format
 from fwverify.formats.values import plain
 from fwverify.numbers import as_float
 from fwverify.observe.declaration import Solver, declared
+from fwverify.observe.edits import amended, from_spec
 from fwverify.sandbox import Casualty, Sandbox, restart_clock
 
 COMMAND_PREFIX = "command:"
@@ -43,6 +44,7 @@ class _Program:
             )
         except (OSError, ValueError) as error:
             raise InputError(f"cannot start {arguments[0]}: {getattr(error, 'strerror', error)}") from None
+        self._relayed = 0
         self.greeting = self.receive()
         restart_clock()
 
@@ -68,6 +70,13 @@ class _Program:
                 return message
         shown = line[:120].decode(errors="replace").strip()
         self.fail(f"printed {shown!r}, which is no JSON object; other output belongs on standard error")
+
+    def relay_errors(self) -> None:
+        """What it has written to standard error since the last time is what this solver printed."""
+        if (size := os.fstat(self._errors.fileno()).st_size) > self._relayed:
+            self._errors.seek(max(self._relayed, size - LONGEST_LINE))
+            sys.stderr.write(self._errors.read().decode(errors="replace"))
+            self._relayed = size
 
     def fail(self, what: str) -> NoReturn:
         self._process.kill()
@@ -106,6 +115,8 @@ class _Relay:
         except BaseException:
             program._process.kill()
             raise
+        finally:
+            program.relay_errors()
         _running[self.arguments] = program
         return message if "x" in message else None
 
@@ -149,28 +160,9 @@ def command_solver(
             f"the program sent no greeting: it {casualty.message}; does it flush its output?"
         ) from None
     check_format(greeting)
-    limits = fields(
-        greeting,
-        "the greeting",
-        (),
-        (
-            "format",
-            "variant",
-            "step",
-            "polytopes",
-            "objectives",
-            "start",
-            "dtype",
-            "tol",
-            "affine_invariant",
-            "model",
-        ),
-    )
-    limits.pop("format", None)
-    limits |= {"model": model} if model else {}
-    claimed = limits.pop("variant", None), limits.pop("step", None)
+    claims = from_spec(greeting, "the greeting", ("format",)) | ({"model": model} if model else {})
+    claimed = claims.pop("variant", None), claims.pop("step", None)
     solver = declared(_Relay(arguments), variant or claimed[0], step or claimed[1])
-    try:
-        return Solver(solver.function, solver.variant, solver.step, name=COMMAND_PREFIX + command, **limits)
-    except TypeError as error:
-        raise InputError(f"the greeting is not valid: {error}") from None
+    if claimed[1] not in (None, solver.step):
+        claims["step_size"] = None
+    return amended(solver, claims | {"name": COMMAND_PREFIX + command})

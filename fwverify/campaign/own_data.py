@@ -94,6 +94,8 @@ class _Shrinker:
         self.problem = as_case(examiner.solver, finding.case).problem
 
     def adopt(self, case: Case) -> bool:
+        if self.examiner.solver.rules_out(case.problem):
+            return False
         verdict = self.examiner.examine(case, [self.name])[1].get(self.name)
         if isinstance(verdict, Violation):
             self.finding = Finding(Draw.of(case.problem), verdict, origin=self.finding.origin)

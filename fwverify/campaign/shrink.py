@@ -129,6 +129,8 @@ class _Shrinker:
         def wanted(name: str, violation: Violation) -> bool:
             return is_gain(_Size.of(case, violation.step))
 
+        if self.examiner.solver.rules_out(case.problem):
+            return False
         verdict = self.examiner.examine(case, [self.name], wanted)[1].get(self.name)
         if not (isinstance(verdict, Violation) and wanted(self.name, verdict)):
             return False

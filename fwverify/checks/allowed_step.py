@@ -12,7 +12,7 @@ from fwverify.judge.evidence import Evidence
 from fwverify.judge.step import Attempt, Ruling
 from fwverify.numbers import Array
 from fwverify.observe.trace import Channel, Trace
-from fwverify.words import number, point
+from fwverify.words import apart, digits_apart, number, point
 
 
 @check("allowed-step", unless())
@@ -40,24 +40,30 @@ def rejection(run: Evidence, t: int, steps_before: int = 0) -> Violation:
     )
     if not step.attempts:
         allowed = "the minimiser over the hull of the active set and the Frank-Wolfe vertex"
-        return Violation(summary, t, allowed, f"from {point(x)} to {point(y)}", step.complaint)
+        return Violation(summary, t, allowed, f"from {point(x)} to {point(y)}", step.complaint, cause="size")
 
     def end(attempt: Attempt) -> tuple[float, ...]:
         size = attempt.move.largest if attempt.size.nominal is None else attempt.size.nominal
         return tuple((x + size * attempt.move.direction).tolist())
 
     nearest = min(step.options, key=lambda a: (not a.move.on_line, float(np.abs(y - end(a)).max())))
-    digits = next((k for k in (4, 8, 12) if point(end(nearest), k) != point(y, k)), 17)
+    digits = digits_apart(end(nearest), y)
+    if nearest.move.on_line and nearest.size.nominal is not None:
+        digits = max(digits, digits_apart([nearest.size.nominal], [nearest.move.step]))
     targets = tuple(dict.fromkeys(map(end, step.options)))
     ties = f"; or {len(targets) - 1} more that tie" if len(targets) > 1 else ""
     allowed = f"from {point(x, digits)}, {_move(x, nearest, digits)}, to {point(end(nearest), digits)}{ties}"
     if not (y - x).any():
-        observed = f"no move, with a Frank-Wolfe gap of {number(run.gaps[t], 4)}"
+        cause, observed = "standstill", f"no move, with a Frank-Wolfe gap of {number(run.gaps[t], 4)}"
     elif nearest.move.on_line:
-        observed = f"that direction, by {number(nearest.move.step, digits)}, to {point(y, digits)}"
+        cause, observed = (
+            "size",
+            f"that direction, by {number(nearest.move.step, digits)}, to {point(y, digits)}",
+        )
     else:
-        observed = f"another direction, to {point(y, digits)}"
-    return Violation(summary, steps_before + t, allowed, observed, _hint(run, t, nearest), targets=targets)
+        cause, observed = "direction", f"another direction, to {point(y, digits)}"
+    hint = _hint(run, t, nearest)
+    return Violation(summary, steps_before + t, allowed, observed, hint, targets=targets, cause=cause)
 
 
 def _move(x: Array, attempt: Attempt, digits: int) -> str:
@@ -93,9 +99,12 @@ def _hint(run: Evidence, t: int, attempt: Attempt) -> str:
     if attempt.move.step < 0:
         return "the step is negative"
     if attempt.move.step > attempt.move.largest:
-        return f"the step exceeds the largest {attempt.move.kind} step, {number(attempt.move.largest, 4)}"
+        largest, _ = apart(attempt.move.largest, attempt.move.step, 4)
+        return f"the step exceeds the largest {attempt.move.kind} step, {largest}"
     if attempt.size.nominal is None:
         return "f does not fall enough for a backtracking step"
     if attempt.size.nominal > 0:
-        return f"the step is {number(attempt.move.step / attempt.size.nominal)} times what the rule gives"
+        return (
+            f"the step is {apart(attempt.move.step / attempt.size.nominal, 1)[0]} times what the rule gives"
+        )
     return ""

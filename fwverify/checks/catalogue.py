@@ -16,6 +16,7 @@ from fwverify.checks import (
     feasible,
     invariance,
     rate,
+    stopping,
     wolfe,
 )
 from fwverify.checks.registry import Examined
@@ -31,7 +32,7 @@ CHECKS = {
         feasible.iterates_lie_in_the_polytope,
         feasible.weights_are_a_convex_combination_that_gives_x,
         conduct.inputs_are_untouched,
-        certificate.a_stop_before_the_cap_needs_a_small_gap,
+        stopping.a_stop_before_the_cap_needs_a_small_gap,
         certificate.claimed_gap_certifies_its_own_point,
         certificate.reported_value_is_f_at_the_returned_point,
         descent.primal_gap_never_rises,

@@ -25,7 +25,9 @@ def run_ends_with_a_result(run: Evidence) -> Findings:
         subject = (
             "" if mishap.kind == "result" and not mishap.message.startswith("returned") else "the solver "
         )
-        yield Violation(subject + mishap.message, hint=hint, traceback=mishap.traceback)
+        yield Violation(
+            subject + mishap.message, hint=hint, traceback=mishap.traceback, cause=mishap.signature
+        )
     yield Examined()
 
 
@@ -50,5 +52,7 @@ def numbers_are_finite(run: Evidence) -> Findings:
 @check("untouched-inputs", needs="no run ended with a result")
 def inputs_are_untouched(run: Evidence) -> Findings:
     for name in run.trace.overwritten:
-        yield Violation(f"the solver overwrote problem.{name}", hint="copy it before updating in place")
+        if name != "x0" or not run.solver.overwrites_x0:
+            hint = "copy it before updating in place"
+            yield Violation(f"the solver overwrote problem.{name}", hint=hint, cause=name)
     yield Examined()

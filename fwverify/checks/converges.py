@@ -12,7 +12,7 @@ from fwverify.judge.evidence import Evidence
 from fwverify.problems.bracket import Bracket, easy_bracket, easy_gain
 from fwverify.problems.problem import Optimum
 from fwverify.strategies.recipe import LONG_RUN
-from fwverify.words import count, number, point
+from fwverify.words import apart, count, number, point
 
 _ROOM_FOR_NOISE = 1.5
 _FAR = 1 / 100  # of the first gap
@@ -39,18 +39,20 @@ def a_long_run_closes_most_of_the_gap(run: Evidence) -> Findings:
     if (easy := _if_easy(run)) is None:
         rise, curvature = end - start - slack, problem.known("curvature")
         if curvature and rise > 0 and rise > max(share * curvature, _scheduled_bound(run, 0.0, curvature)):
-            allowed, observed = f"f near {number(start, 4)} or below", f"f = {number(end, 4)}"
+            allowed, observed = map(str.format, ("f near {} or below", "f = {}"), apart(start, end, 4))
             yield Violation(f"after {steps} f is far above its start", None, allowed, observed, _hint(run))
         return
     known, curvature = easy
     first, last = start - known.value, end - known.value
     scheduled = _scheduled_bound(run, first, curvature) + slack + known.error
     bound = max(share * first + slack + known.error, scheduled)
-    observed = f"f - f* {'>=' if known.error else '='} {number(last, 4)}, at {point(run.trace.last)}"
+    most, left = apart(bound, last, 4)
+    observed = f"f - f* {'>=' if known.error else '='} {left}, at {point(run.trace.last)}"
     if last > bound:
-        allowed = f"f - f* falls from {number(first, 4)} to {number(bound, 4)} or less"
+        allowed = f"f - f* falls from {number(first, 4)} to {most} or less"
         yield Violation(f"{steps} do not solve an easy problem", None, allowed, observed, _hint(run))
-    if last > max(_FAR * first + slack, scheduled) and _has_come_to_rest(run, known, last):
+    may_rest = run.solver.stop == "own"
+    if not may_rest and last > max(_FAR * first + slack, scheduled) and _has_come_to_rest(run, known, last):
         allowed = f"it goes on toward {point(known.x)}"
         yield Violation("the run comes to rest short of the optimum", None, allowed, observed, _hint(run))
     if bound < first:

@@ -11,13 +11,14 @@ from fwverify.words import count, point
 
 
 def _support(run: Evidence, t: int, floor: float) -> set[bytes] | None:
-    """The recorded vertices with a weight above ``floor``."""
+    """The recorded vertices with a weight above ``floor``; or the entries, if a vertex may have several."""
     if t not in run.trace.decompositions:
         return None
     vertices, weights = run.trace.decompositions[t]
     if weights.ndim != 1 or vertices.shape[:1] != weights.shape:
         return None
-    return {(vertex + 0.0).tobytes() for vertex in vertices[weights > floor]}
+    held = vertices[weights > floor] + 0.0
+    return {vertex.tobytes() + b"%d" % (i * run.solver.repeats_vertices) for i, vertex in enumerate(held)}
 
 
 @check(

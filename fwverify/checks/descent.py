@@ -70,12 +70,9 @@ def each_step_gains_what_curvature_promises(run: Evidence) -> Findings:
     gains = -np.diff(run.values)
     kept = gains[times] >= promises - slack
     for t in sorted(set(times.tolist()) - set(times[kept].tolist())):
-        yield Violation(
-            f"step {t} gains less than the curvature promises",
-            t,
-            f"f falls by {number(promises[times == t].min(), 4)} or more",
-            f"f falls by {number(gains[t], 4)}",
-        )
+        promised, gained = apart(promises[times == t].min(), gains[t], 4)
+        summary = f"step {t} gains less than the curvature promises"
+        yield Violation(summary, t, f"f falls by {promised} or more", f"f falls by {gained}")
     yield Examined()
 
 

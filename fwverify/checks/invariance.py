@@ -13,7 +13,7 @@ from fwverify.judge.step import Ruling
 from fwverify.numbers import Array
 from fwverify.observe.declaration import Solver
 from fwverify.problems.affine import AffineMap
-from fwverify.words import point
+from fwverify.words import digits_apart, point
 
 _JUMP = 100  # times the distance before, and rounding: runs that part by less have only drifted apart
 _NUDGES = 12  # a choice that rounding makes survives so many unchanged once in 4,000 times
@@ -49,11 +49,12 @@ def iterates_follow_the_map(image: Evidence) -> Findings:
     t = [*(distances[1:] > errors[1:]).tolist(), True].index(True)
     jumps = t < steps and distances[t + 1] > _JUMP * max(distances[t], errors[t + 1])
     if jumps and not _is_a_choice(run, image, mapping, t, distances[t + 1]):
+        digits = digits_apart(expected[t + 1], image.trace.iterates[t + 1])
         yield Violation(
             f"under {mapping.name}, step {t} is not the image of the original step",
             t,
-            f"to {point(expected[t + 1])}",
-            f"to {point(image.trace.iterates[t + 1])}",
+            f"to {point(expected[t + 1], digits)}",
+            f"to {point(image.trace.iterates[t + 1], digits)}",
             "the step depends on the coordinates: a norm, or an absolute tolerance?",
             targets=(tuple(expected[t + 1].tolist()),),
         )

@@ -14,7 +14,7 @@ from fwverify.checks.violation import Violation
 from fwverify.errors import InputError, LimitError
 from fwverify.judge.evidence import Evidence
 from fwverify.theory.rates import DISTANCE_OF
-from fwverify.words import number
+from fwverify.words import apart
 
 _LEMMA_OF = {"radial": "3.3", "vertex": "3.7", "face": "3.13"}
 _CLEAR = 1000  # times its rounding error: a quantity that large makes a meaningful ratio
@@ -41,11 +41,12 @@ def run_meets_its_theorem(run: Evidence) -> Findings:
                 theorem, gaps + errors + known.error, curvature=run.curvature, mu=mu, theta=theta, **facts
             )
             for t in np.flatnonzero(gaps > bound + slack).tolist():
+                most, left = apart(bound[t], gaps[t], 4)
                 yield Violation(
                     f"iterate {t} is farther from the optimum than Theorem {theorem} allows",
                     t - 1,
-                    f"f - f* <= {number(bound[t], 4)}, for θ = {theta:.3g} and μ = {mu:.3g}",
-                    f"f - f* = {number(gaps[t], 4)}",
+                    f"f - f* <= {most}, for θ = {theta:.3g} and μ = {mu:.3g}",
+                    f"f - f* = {left}",
                 )
             clear = (bound > _CLEAR * errors) & (bound < bound[0])
             yield Examined(float((gaps[clear] / bound[clear]).max(initial=0)))
@@ -99,7 +100,8 @@ def directions_obey_the_scaling_lemma(run: Evidence) -> Findings:
     least = share * (run.primal_gaps[t] - run.value_errors[t]) / (far + run.rounding.search)
     if slope + error < least:
         summary = f"the direction of step {t} is flatter than Lemma {_LEMMA_OF[distance]} allows"
-        yield Violation(summary, t, f"a slope of {number(least, 4)} or more", f"{number(slope, 4)} at most")
+        promised, found = apart(least, slope, 4)
+        yield Violation(summary, t, f"a slope of {promised} or more", f"{found} at most")
     yield Examined(float(least / (slope + error)))
 
 

@@ -39,6 +39,10 @@ class Check:
             return None
         for finding in self.find(run):
             if isinstance(finding, Violation):
+                if run.trace.uncopied and finding.step is not None:
+                    summary = "entry 0 of the returned list equals the last point: was it copied?"
+                    hint = "an update in place changes an array that the list holds already: append x.copy()"
+                    finding = replace(finding, summary=summary, hint=hint, cause="uncopied")
                 return replace(finding, path=_path(run, finding.step))
             if outcome is None or (finding.closest or 0) > (outcome.closest or 0):
                 outcome = finding

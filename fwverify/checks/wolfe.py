@@ -8,7 +8,7 @@ from fwverify.checks.registry import Examined, Findings, check, outside_the_pape
 from fwverify.checks.violation import Violation
 from fwverify.judge.evidence import Evidence
 from fwverify.numbers import Array
-from fwverify.words import number
+from fwverify.words import apart
 
 LONG_RUN = 200
 _LONGEST = 1000  # steps that are held against the lower bound, which compares every pair of iterates
@@ -67,11 +67,12 @@ def _cannot_reach_the_face(run: Evidence, x_star: Array, mu: float) -> Findings:
     least = np.where(k > 0, kept * slacks[starts, None] - 2 * errors[1:end], -np.inf)
     strays = not all(any(a.move.on_line for a in step.attempts) for step in run.steps[:end] if step.attempts)
     for row, t in np.argwhere(slacks[1:end] < least).tolist():
+        promised, seen = apart(least[row, t], slacks[t + 1], 4)
         yield Violation(
             f"from iterate {starts[row]} the run nears the optimal face faster than vanilla can",
             t,
-            f"a slack of {number(least[row, t], 4)} or more at iterate {t + 1}",
-            number(slacks[t + 1], 4),
+            f"a slack of {promised} or more at iterate {t + 1}",
+            seen,
             "only away or pairwise steps remove weight so fast: this solver is not vanilla" if strays else "",
         )
     if least.max() > 0:
@@ -92,11 +93,12 @@ def _converges_linearly(run: Evidence, mu: float) -> Findings:
     bound = run.primal_gaps[0] * (1 - share) ** good
     slack = 2 * run.value_errors[steps] + run.tol + run.rounding.of_search(0.0) / share
     if run.primal_gaps[steps] > bound + slack:
+        most, left = apart(bound, run.primal_gaps[steps], 4)
         yield Violation(
             f"after {steps} steps the run has not escaped Wolfe's bound",
             steps - 1,
-            f"f - f* <= {number(bound, 4)} (Theorem 3.6)",
-            f"f - f* = {number(run.primal_gaps[steps], 4)}",
+            f"f - f* <= {most} (Theorem 3.6)",
+            f"f - f* = {left}",
             "it zigzags as vanilla does: are away or pairwise steps ever taken?",
         )
     yield Examined()

@@ -34,6 +34,13 @@ class Atlas:
             self._numbers[key] = same[0] if same else self._enter(vertex, mark)
         return self._numbers[key]
 
+    def copy(self, vertex: Array, *occasion: int) -> int:
+        """The number of the entry that a solver makes for a vertex on some occasion, however many it has."""
+        key = vertex.tobytes() + repr(occasion).encode()
+        if key not in self._numbers:
+            self._numbers[key] = self._enter(vertex, float(vertex @ self._run.probe))
+        return self._numbers[key]
+
     def scores(self, t: int) -> Array:
         """<g, v> at iterate t, for each vertex."""
         block, row = divmod(t, _BLOCK)

@@ -17,8 +17,9 @@ _STALE = 1000  # times the error of x: weights that are known no better are wort
 
 
 class Recollection:
-    def __init__(self, run: Run, atlas: Atlas) -> None:
-        self.run, self.atlas = run, atlas
+    def __init__(self, run: Run, atlas: Atlas, repeats: bool) -> None:
+        """If a vertex ``repeats`` in the solver's list, x does not show the weights of its entries."""
+        self.run, self.atlas, self.repeats = run, atlas, repeats
         self._next_reading, self._pause = 0, 1
 
     def at(self, t: int, wear: Wear) -> list[Weights]:
@@ -51,7 +52,7 @@ class Recollection:
     def _read_from_point(self, t: int, errors: Array) -> Weights | None:
         """The weights, where x has no others. That is costly to find out, so each try doubles the pause."""
         run = self.run
-        if t < self._next_reading or (t and not run.starts_at_vertex):
+        if t < self._next_reading or (t and (self.repeats or not run.starts_at_vertex)):
             return None
         self._next_reading, self._pause = t + self._pause, 2 * self._pause
         found = only_decomposition(run.problem.polytope, run.trace.iterates[t], errors, run.rounding.widths)
@@ -69,7 +70,12 @@ class Recollection:
         return x if found is None else found[0][found[1].argmax()]
 
     def _weights(self, t: int, vertices: Array, weights: Array, errors: Array) -> Weights:
-        numbers = [self.atlas.number(vertex, self.run.rounding.of_update) for vertex in vertices]
+        numbers = [
+            self.atlas.copy(vertex, t, i)
+            if self.repeats
+            else self.atlas.number(vertex, self.run.rounding.of_update)
+            for i, vertex in enumerate(vertices)
+        ]
         size = len(self.atlas)
         shares, errors = np.bincount(numbers, weights, size), np.bincount(numbers, errors, size)
         faint = float(shares.dot(shares <= self.run.rounding.pruning))

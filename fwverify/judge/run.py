@@ -13,7 +13,7 @@ from fwverify.observe.declaration import Solver
 from fwverify.observe.trace import Trace
 from fwverify.problems.problem import Problem
 from fwverify.problems.rounding import Rounding
-from fwverify.words import number, point
+from fwverify.words import digits_apart, number, point
 
 _LISTED_UP_TO = 64  # coordinates; past that an oracle is the quicker
 
@@ -56,7 +56,7 @@ class Run:
 
     @property
     def tol(self) -> float:
-        return self.solver.tol_on(self.problem)
+        return max(self.solver.tol_on(self.problem), self.trace.loosened_tol)
 
     @cached_property
     def vertices(self) -> Array | None:
@@ -168,7 +168,10 @@ class Run:
             return f"the weights sum to 1 {weights.sum() - 1:+.3g}"
         rebuilt = weights @ vertices
         if (np.abs(rebuilt - self.trace.iterates[t]) > errors + slack * self.problem.polytope.reach).any():
-            return f"the weights give {point(rebuilt)}, but x is {point(self.trace.iterates[t])}"
+            digits = digits_apart(rebuilt, self.trace.iterates[t])
+            return (
+                f"the weights give {point(rebuilt, digits)}, but x is {point(self.trace.iterates[t], digits)}"
+            )
         for vertex in vertices[weights > slack]:
             key = vertex.tobytes()
             if key not in self._known_vertices and not self.is_vertex(vertex):

@@ -41,6 +41,7 @@ class Move:
     largest: float = 1.0
     largest_error: float = 0.0
     source_number: int = -1  # in the method's list of vertices, if it keeps one
+    target_number: int = -1  # likewise, where the target is taken from that list
 
     @property
     def at_largest(self) -> bool:

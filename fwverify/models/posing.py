@@ -90,7 +90,8 @@ def fresh_case(solver: Solver, data: dict[str, Any], max_iter: int, share: float
         rounding, gradients = Rounding(problem, walk, solver.dtype), problem.objective.evaluate(walk)[1]
         noise = rounding.of_gradients @ rounding.widths + np.abs(gradients) @ rounding.of_update
         least = max(share * problem.gap(problem.x0), 64 * noise.max(), 2.0**-100)
-    return Case(dataclasses.replace(problem, max_iter=max_iter, tol=2.0 ** float(np.ceil(np.log2(least)))))
+    tol = 2.0 ** float(np.ceil(np.log2(least)))
+    return Case(dataclasses.replace(problem, max_iter=max(max_iter, solver.min_iter), tol=tol))
 
 
 def as_case(solver: Solver, case: Case | Draw, verify: bool = True) -> Case:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import itertools
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from fwverify.problems.rounding import Rounding
 
 LARGEST_GROWN_CAP = 50  # every generated cap but that of the long run; the cost is quadratic in it
 _LATE_STEPS = 3
+_REACHABLE = 2.0**-8  # of the curvature: a gap that vanilla steps reach within 2,000
 _REPEATS = 12  # a random tie-break survives this many repeats unnoticed about once in 10^7 times
 
 
@@ -31,15 +33,22 @@ def observe(
     no solver is accused on a guess alone.
     """
     try:
-        run = run_once(solver, problem, {})
+        run, tol = _first_run(solver, problem)
         start = _own_start(solver, problem, run) if may_start_elsewhere else None
+        chose_its_start = start is not None
+        start = _oracle_start(solver, problem, run) if solver.oracle_start and start is None else start
         trace = _best_trace(solver, problem if start is None else replace(problem, x0=start), run, confirm)
-        if start is not None and trace.channel is Channel.CAPS and not trace.steps and problem.max_iter > 1:
-            start, trace = None, _with_its_cap_ignored(problem, run)  # or it starts at an optimum
+        if chose_its_start and trace.channel is Channel.CAPS and not trace.steps and problem.max_iter > 1:
+            chose_its_start, trace = False, _with_its_cap_ignored(problem, run)  # or it starts at an optimum
+        reads_cap = "max_iter" in run.watched.has_read or bool(solver.watch)  # a watch ends the run itself
+        if not reads_cap and solver.traits.named:
+            trace = _shortened(trace, problem.max_iter + LARGEST_GROWN_CAP)
         return replace(
             trace,
             channel=Channel.VARIABLE if solver.watch else trace.channel,
-            own_start=start is not None,
+            own_start=chose_its_start,
+            reads_cap=reads_cap,
+            loosened_tol=tol,
             reported=None if run.value is None or not run.points else (run.points[-1], run.value),
             overwritten=run.watched.overwritten(),
             exact_searches=run.watched.exact_searches(trace),
@@ -47,6 +56,50 @@ def observe(
         )
     except (Exception, SystemExit, KeyboardInterrupt, Unseen) as error:
         return Trace.failed(as_float(problem.x0), mishap_of(error))
+
+
+def _first_run(solver: Solver, problem: Problem) -> tuple[Run, float]:
+    """With the tol that it was given, if that is not the problem's.
+
+    A run without a cap is cut where it shows its iterates. Any other gets a tol that it soon reaches.
+    """
+    if not (solver.capped or solver.watch or solver.stop == "own"):
+        scale = problem.known("curvature") or problem.gap(problem.x0)
+        loose = replace(problem, tol=max(problem.tol, _REACHABLE * scale))
+        run = run_once(solver, loose, {})
+        if not (run.watched.records or run.watched.oracle_points):
+            return run, loose.tol
+    return run_once(solver, problem, {}), 0.0
+
+
+def _shortened(trace: Trace, steps: int) -> Trace:
+    if trace.steps <= steps:
+        return trace
+    claims: dict[str, Any] = {
+        name: {t: claim for t, claim in getattr(trace, name).items() if t <= steps}
+        for name in ("decompositions", "gaps")
+    }
+    kept = trace.iterates[: steps + 1]
+    return replace(trace, iterates=kept, last=kept[-1], last_gap=None, **claims)
+
+
+def _oracle_start(solver: Solver, problem: Problem, run: Run) -> Array:
+    """lmo(grad(x0)); or another minimiser, where the solver shows that its own oracle chose one."""
+    x0, watched = as_float(problem.x0), run.watched
+    gradient = problem.grad(x0)
+    vertex = problem.lmo(gradient)
+    if not any(_same(solver, costs, gradient) for costs, _ in watched.oracle_answers[:1]):
+        first = [record.x for record in watched.records[:1]] or run.points[:1] * run.is_list
+        for cap in (0, 1):
+            with contextlib.suppress(Exception):  # a crash is found by the problems that have that cap
+                first += run.with_cap(cap).points[:1]
+        rounding = Rounding(problem, x0[None], solver.dtype)
+        error = (rounding.of_gradients[0] + rounding.unit * np.abs(gradient)) @ rounding.widths
+        for x in [*first, x0]:
+            if gradient @ (x - vertex) <= 2 * error and problem.polytope.contains(x):
+                return x
+        return vertex
+    return watched.oracle_answers[0][1]
 
 
 def _own_start(solver: Solver, problem: Problem, run: Run) -> Array | None:
@@ -74,7 +127,8 @@ def _best_trace(solver: Solver, problem: Problem, run: Run, confirm: bool) -> Tr
     start, records = as_float(problem.x0), run.watched.records
     if run.is_list and not records:
         records = [Record(x, None, None) for x in run.points]
-        return replace(_from_records(solver, start, records, Channel.LIST), last_gap=run.gap)
+        trace = _from_records(solver, start, records, Channel.LIST)
+        return replace(trace, last_gap=run.gap, uncopied=_uncopied(run, start))
     if records or not run.points:
         seen = _from_records(solver, start, records, Channel.RECORDS)
         if best := _ending_on_its_best(problem, seen, run):
@@ -85,6 +139,11 @@ def _best_trace(solver: Solver, problem: Problem, run: Run, confirm: bool) -> Tr
             )
         return replace(seen, last_gap=run.gap)
 
+    if not solver.capped or (solver.traits.named and "max_iter" not in run.watched.has_read):
+        if uncapped := _without_a_cap(solver, problem, run, confirm):
+            return uncapped
+        if not solver.capped:
+            return _with_its_cap_ignored(problem, run)
     by_calls = _from_calls(solver, problem, run)
     if by_calls is not None and not confirm:
         return by_calls
@@ -101,6 +160,32 @@ def _best_trace(solver: Solver, problem: Problem, run: Run, confirm: bool) -> Tr
         if agree and (complete or _asks_about_one_point_a_step(solver, problem, run)):
             return by_calls
     return by_caps or Trace(start[None, :], run.points[0], Channel.LAST_POINT, False, last_gap=run.gap)
+
+
+def _uncopied(run: Run, start: Array) -> bool:
+    """Whether entry 0 of the list is the last point in this run, and another point in a shorter one."""
+    points = run.points
+    if len(points) > 2 and _equal(points[0], points[-1]) and not _equal(points[0], start):
+        for cap in (1, 0):
+            with contextlib.suppress(Exception):  # a crash is found by the problems that have that cap
+                if not _equal(run.with_cap(cap).points[0], points[0]):
+                    return True
+    return False
+
+
+def _without_a_cap(solver: Solver, problem: Problem, run: Run, confirm: bool) -> Trace | None:
+    """By its calls. A point is an iterate if the solver returns it once the oracle calls it optimal."""
+    if not run.watched.oracle_points:
+        return None
+    iterates = _distinct(solver, [*_asked_about(solver, problem, run), run.points[-1]])
+    for t, x in enumerate(iterates[:-1][:LARGEST_GROWN_CAP] if confirm else ()):
+        try:
+            if not _same(solver, run.with_cap(None, t + solver.oracle_start).points[-1], x):
+                return None
+        except Exception:
+            return None
+    calls = run.watched.oracle_calls
+    return Trace(iterates, run.points[-1], Channel.CALLS, last_gap=run.gap, most_iterations=calls)
 
 
 def _ending_on_its_best(problem: Problem, seen: Trace, run: Run) -> Trace | None:
@@ -179,6 +264,9 @@ def _from_caps(solver: Solver, problem: Problem, run: Run) -> Trace | None:
     points, last = [as_float(problem.x0)], run.points[0]
     largest = min(problem.max_iter, LARGEST_GROWN_CAP)
     complete = largest == problem.max_iter
+    if solver.min_iter > 1 and not _steps_below_its_least_cap(solver, run):
+        unseen = Trace(points[0][None], last, Channel.LAST_POINT, False, last_gap=run.gap)
+        return replace(unseen, late=_past_its_least_cap(solver, run, largest))
     for cap in range(largest + 1):
         try:
             points += run.with_cap(cap).points
@@ -199,6 +287,24 @@ def _from_caps(solver: Solver, problem: Problem, run: Run) -> Trace | None:
         return Trace(_distinct(solver, points[: pause + 2]), last, Channel.CAPS, False, last_gap=run.gap)
     trace = Trace(_distinct(solver, points), last, Channel.CAPS, complete, last_gap=run.gap)
     return trace if complete else replace(trace, late=_last_steps(solver, problem, run, trace))
+
+
+def _steps_below_its_least_cap(solver: Solver, run: Run) -> bool:
+    """Whether lower caps still show its first steps: it may refuse them, or raise them to the least."""
+    with contextlib.suppress(Exception):
+        ends = [run.with_cap(cap).points[0] for cap in (1, solver.min_iter)]
+        return not _equal(*ends)
+    return False
+
+
+def _past_its_least_cap(solver: Solver, run: Run, largest: int) -> tuple[int, Array] | None:
+    if not solver.traits.memoryless or solver.step_traits.scheduled:
+        return None
+    with contextlib.suppress(Exception):
+        ends = [x for cap in range(solver.min_iter, largest + 1) for x in run.with_cap(cap).points]
+        if len(points := _distinct(solver, ends)) > 1 and np.isfinite(points).all():
+            return solver.min_iter, points
+    return None
 
 
 def _with_its_cap_ignored(problem: Problem, run: Run) -> Trace:

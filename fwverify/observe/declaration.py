@@ -6,6 +6,8 @@ import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from math import inf
+from numbers import Integral, Real
 from typing import Any, NamedTuple
 
 from fwverify.errors import InputError, LimitError
@@ -55,6 +57,9 @@ VARIANT_TRAITS = {
 VARIANTS = tuple(VARIANT_TRAITS)
 STEPS_OF = {variant: traits.steps for variant, traits in VARIANT_TRAITS.items()}
 STARTS = ("any", "vertex", "centre", "origin", "own")
+STOPS = ("gap", "own")
+LARGEST_MIN_ITER = 50
+_FLAGS = ("capped", "float_start", "overwrites_x0", "oracle_start", "repeats_vertices")
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +81,14 @@ class Solver:
     data: Mapping[str, Any] | None = None
     model: str | Callable[..., Any] | None = None
     watch: str | None = None
+    radius: float | None = None
+    min_iter: int = 0
+    capped: bool = True
+    float_start: bool = False
+    overwrites_x0: bool = False
+    oracle_start: bool = False
+    stop: str = "gap"
+    repeats_vertices: bool = False
 
     def __post_init__(self) -> None:
         if self.variant not in VARIANTS:
@@ -98,6 +111,7 @@ class Solver:
         if self.affine_invariant not in (None, True, False):
             raise InputError(f"affine_invariant must be True or False, not {self.affine_invariant!r}")
         self._validate_model()
+        self._validate_habits()
         for limit in ("polytopes", "objectives"):
             if isinstance(kinds := getattr(self, limit), str):
                 object.__setattr__(self, limit, [kinds])
@@ -115,6 +129,19 @@ class Solver:
             raise InputError('start="own" needs a model; without one, give a function of the polytope')
         if self.watch is not None and not _is_a_watch(str(self.watch)):
             raise InputError(f'watch is "function:variable", such as "solve:x", not {self.watch!r}')
+
+    def _validate_habits(self) -> None:
+        if self.radius is not None and not (isinstance(self.radius, Real) and 0 < float(self.radius) < inf):
+            raise InputError(f"radius must be a positive number, not {self.radius!r}")
+        if not (isinstance(self.min_iter, Integral) and 0 <= self.min_iter <= LARGEST_MIN_ITER):
+            raise InputError(
+                f"min_iter must be a whole number from 0 to {LARGEST_MIN_ITER}, not {self.min_iter!r}"
+            )
+        if self.stop not in STOPS:
+            raise InputError(f'stop must be "gap" or "own", not {self.stop!r}')
+        for flag in _FLAGS:
+            if getattr(self, flag) not in (True, False):
+                raise InputError(f"{flag} must be True or False, not {getattr(self, flag)!r}")
 
     def __call__(self, problem: Any) -> Any:
         return self.function(problem)
@@ -177,7 +204,24 @@ class Solver:
             return f"it takes only these objectives: {', '.join(self.objectives)}"
         return self.rejects_polytope(problem.polytope)
 
+    def rules_out(self, problem: Any) -> str | None:
+        """Why a declared radius, least cap or type of start leaves the problem out, if one does."""
+        if problem.max_iter < self.min_iter:
+            return f"it takes a cap of {self.min_iter} or more"
+        if self.float_start and problem.x0.dtype.kind == "i":
+            return "it takes only a start in floats"
+        return self._rejects_radius(problem.polytope)
+
+    def _rejects_radius(self, polytope: Any) -> str | None:
+        if self.radius is None:
+            return None
+        from fwverify.polytopes.radii import radii
+
+        return f"it takes only a radius of {self.radius:g}" if radii(polytope) - {self.radius} else None
+
     def rejects_polytope(self, polytope: Any) -> str | None:
+        if reason := self._rejects_radius(polytope):
+            return reason
         if self.polytopes is not None and polytope.kind not in self.polytopes:
             return f"it takes only these polytopes: {', '.join(self.polytopes)}"
         if self.traits.uses_faces and not polytope.polyhedral:
@@ -234,6 +278,14 @@ def solver(
     data: Mapping[str, Any] | None = None,
     model: str | Callable[..., Any] | None = None,
     watch: str | None = None,
+    radius: float | None = None,
+    min_iter: int = 0,
+    capped: bool = True,
+    float_start: bool = False,
+    overwrites_x0: bool = False,
+    oracle_start: bool = False,
+    stop: str = "gap",
+    repeats_vertices: bool = False,
 ) -> Callable[[Callable[[Any], Any]], Solver]:
     """Declare that ``run(problem)`` is ``variant`` with the rule ``step``, within the given limits.
 
@@ -242,25 +294,12 @@ def solver(
     A solver that takes data of its own gives ``data``, which maps names to Hypothesis strategies, and
     ``model``, which makes a Problem of them; or just the name of a model. It reads ``problem.data``.
     ``watch="function:variable"`` reads the iterates from code that does not show them.
+
+    The rest are habits: one ``radius`` only; a least cap, or none; no integers in x0; x0 is overwritten;
+    a start at lmo(grad(x0)); ``stop="own"`` for a rule other than the gap; a vertex may be listed twice.
     """
-    expected = dict(expected_failures or {})
-    return lambda function: Solver(
-        function,
-        variant,
-        step,
-        step_size,
-        polytopes,
-        objectives,
-        start,
-        dtype,
-        tol,
-        name,
-        expected,
-        affine_invariant,
-        data,
-        model,
-        watch,
-    )
+    claims: dict[str, Any] = locals() | {"expected_failures": dict(expected_failures or {})}
+    return lambda function: Solver(function, **claims)
 
 
 @dataclass(frozen=True)

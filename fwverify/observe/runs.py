@@ -8,6 +8,7 @@ import random
 import traceback
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
+from itertools import dropwhile
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,10 +17,12 @@ from fwverify.errors import FwverifyError
 from fwverify.numbers import Array
 from fwverify.observe.declaration import Solver
 from fwverify.observe.trace import Mishap
-from fwverify.observe.variable import Unseen, watching
+from fwverify.observe.variable import Cut, Unseen, watching
 from fwverify.observe.watch import BadResult, Memo, WatchedProblem, as_array, as_point
 from fwverify.problems.problem import Problem
 from fwverify.sandbox import restart_clock
+
+_PATIENCE = 500  # iterates past the cap, by which a solver that has a cap must have read it
 
 
 class Run(NamedTuple):
@@ -28,20 +31,47 @@ class Run(NamedTuple):
     is_list: bool
     gap: float | None
     value: float | None
-    with_cap: Callable[[int], Run]  # runs the solver again
+    with_cap: Callable[..., Run]  # runs the solver again
 
 
-def run_once(solver: Solver, problem: Problem, memo: Memo, max_iter: int | None = None) -> Run:
+def run_once(
+    solver: Solver, problem: Problem, memo: Memo, max_iter: int | None = None, halt_at: int | None = None
+) -> Run:
     restart_clock()
     seed_global_generators()
     watched = WatchedProblem(problem, solver.dtype, max_iter, memo)
     if max_iter is None:
         watched.guard_inputs()
-    result = _watched_run(solver, watched, solver.watch) if solver.watch else solver.function(watched)
+    if not solver.capped:
+        watched.patience = problem.max_iter + 1
+    elif solver.traits.named:
+        watched.patience = problem.max_iter + _PATIENCE
+    watched.capped, watched.halt_at = solver.capped, halt_at
+    try:
+        result = _watched_run(solver, watched, solver.watch) if solver.watch else solver.function(watched)
+    except Cut:
+        result = None if watched.records else watched.oracle_points[-1]
     silent = result is None and not watched.records and problem.max_iter > 1 and max_iter is None
     if silent and problem.gap(problem.x0) > solver.tol_on(problem):
         raise BadResult("returned nothing and recorded nothing")
-    return Run(watched, *read_result(result, problem.n), partial(run_once, solver, problem, memo))
+    run = Run(watched, *read_result(result, problem.n), partial(run_once, solver, problem, memo))
+    return _from_the_oracles_vertex(problem, run) if solver.oracle_start else run
+
+
+def _from_the_oracles_vertex(problem: Problem, run: Run) -> Run:
+    """x0 is no iterate of such a solver, though it may show it or return it for a cap of 0."""
+    watched, x0 = run.watched, problem.x0.astype(run.watched.dtype)
+    if np.array_equal(vertex := problem.lmo(problem.grad(x0)), x0):
+        return run
+
+    def is_x0(x: Array) -> bool:
+        return np.array_equal(x, x0)
+
+    watched.records = list(dropwhile(lambda record: is_x0(record.x), watched.records))
+    watched.oracle_points = list(dropwhile(is_x0, watched.oracle_points))
+    if run.points and (run.is_list or not watched.cap):
+        return run._replace(points=list(dropwhile(is_x0, run.points)) or [vertex])
+    return run
 
 
 def _watched_run(solver: Solver, watched: WatchedProblem, watch: str) -> Any:

@@ -72,6 +72,9 @@ class Trace:
     oracle_answers: Sequence[tuple[Array, Array]] = ()  # the costs and the vertex, where no method is named
     own_start: bool = False  # the first iterate is the solver's choice, and not x0
     ignores_cap: bool = False  # every cap gave the same point, which is more than one step away
+    reads_cap: bool = True  # it has asked for problem.max_iter
+    loosened_tol: float = 0.0  # that it was given in place of the problem's, since nothing else would stop it
+    uncopied: bool = False  # the first entry of a returned list has changed since it was entered
     resolution: float | Array = 0.0  # the error with which a file holds each coordinate of each iterate
 
     @property

@@ -75,6 +75,10 @@ class WatchedProblem:
         self.oracle_answers: list[tuple[Array, Array]] = []
         self.oracle_calls = 0
         self._originals: dict[str, tuple[Array, bytes]] = {}
+        self.capped = True
+        self.patience: int | None = None  # iterates, past which a run that does not heed its cap is cut
+        self.halt_at: int | None = None  # the iterate from which the oracle says that x is optimal
+        self._visited = 0
 
     @cached_property
     def x0(self) -> Array:
@@ -125,11 +129,25 @@ class WatchedProblem:
         for point, gradient in reversed(self._gradients):
             if gradient == wanted:
                 self.oracle_points.append(point)
+                if self.patience is not None and self._is_past_its_halt():
+                    return _shaped_like(g, point.astype(self.dtype))
                 break
         vertex = self._answer(("lmo", wanted), self.polytope.lmo, costs)
         if self._memo is not None and self.oracle_calls <= _FIRST_ANSWERS:
             self.oracle_answers.append((costs, vertex))
         return _shaped_like(g, vertex.astype(self.dtype))
+
+    def _is_past_its_halt(self) -> bool:
+        points = self.oracle_points
+        self._visited += len(points) == 1 or points[-1].tobytes() != points[-2].tobytes()
+        if not self.records:
+            self._cut_past(self._visited)
+        return self.halt_at is not None and self._visited > self.halt_at
+
+    def _cut_past(self, iterates: int) -> None:
+        heeds_cap = self.capped and "max_iter" in self.has_read
+        if self.patience is not None and iterates > self.patience and not heeds_cap:
+            raise Cut
 
     def face_lmo(self, x: Array, g: Array) -> Array:
         point, costs = as_point(x, self.n, "the point"), as_point(g, self.n, "the gradient")
@@ -155,6 +173,7 @@ class WatchedProblem:
             decomposition = Decomposition(atoms, np.array(list(weights), dtype=float))
         point = as_point(x, self.n, "a recorded point")
         self.records.append(Record(point, decomposition, None if gap is None else float(gap)))
+        self._cut_past(len(self.records))
 
     def note_variable(self, value: Any, ended: bool) -> None:
         try:

@@ -50,8 +50,9 @@ def build(recipe: Recipe, solver: Solver) -> Problem:
     x0 = solver.fixed_start(polytope)
     if x0 is None:
         x0 = _start(recipe, solver, polytope, x_star, grid, rng) if start is None else start
-    x0 = x0.astype(int) if recipe.integers and np.array_equal(x0, x0.round()) else x0.copy()
-    problem = Problem(polytope, objective, x0, recipe.max_iter, optimum=optimum)
+    integers = recipe.integers and not solver.float_start and np.array_equal(x0, x0.round())
+    x0, cap = x0.astype(int) if integers else x0.copy(), max(recipe.max_iter, solver.min_iter)
+    problem = Problem(polytope, objective, x0, cap, optimum=optimum)
     if recipe.loose:
         return with_tolerance(problem, solver, 2.0**-recipe.loose * problem.gap(x0))
     return with_tolerance(problem, solver, 0.0 if recipe.tight else 2.0**-24 * scale)
@@ -61,7 +62,7 @@ def _polytope(recipe: Recipe, solver: Solver, unit: float | None) -> Polytope:
     allowed = shapes_for(solver, recipe.family)
     if (pair := (recipe.size, recipe.shape)) not in allowed:
         pair = min(allowed, key=lambda pair: (abs(pair[0] - recipe.size), abs(pair[1] - recipe.shape)))
-    polytope = polytope_of(recipe.family, *pair)
+    polytope = polytope_of(recipe.family, *pair, solver.radius)
     if unit and recipe.variation % 2 and not solver.rejects_polytope(dusty := scaled_by(polytope, 7 * unit)):
         return dusty
     return polytope

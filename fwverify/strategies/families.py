@@ -9,6 +9,7 @@ from functools import lru_cache
 import numpy as np
 
 from fwverify import polytopes as p
+from fwverify.polytopes.radii import with_radius
 
 Rng = np.random.Generator
 SIZES = range(1, 7)
@@ -120,24 +121,15 @@ CURVED: dict[str, Callable[[int, int, Rng], p.Polytope]] = {
 
 
 @lru_cache(maxsize=1024)
-def polytope_of(kind: str, size: int, shape: int) -> p.Polytope:
+def polytope_of(kind: str, size: int, shape: int, radius: float | None = None) -> p.Polytope:
+    if radius is not None:
+        return with_radius(polytope_of(kind, size, shape), radius)
     return (FAMILIES | CURVED)[kind](size, shape, np.random.default_rng([size, shape]))
 
 
 @lru_cache(maxsize=1024)
 def scaled_by(polytope: p.Polytope, factor: float) -> p.Polytope:
     """The polytope with rounded data, if its family has a size to set."""
-    match polytope:
-        case p.Simplex() | p.SubSimplex() | p.L1Ball():
-            return type(polytope)(polytope.n, factor * polytope.radius)
-        case p.KSparse():
-            return p.KSparse(polytope.n, polytope.k, factor * polytope.radius)
-        case p.LpBall():
-            return p.LpBall(polytope.n, polytope.p, factor * polytope.radius)
-        case p.NuclearBall():
-            return p.NuclearBall(*polytope.shape, factor * polytope.radius)
-        case p.Spectraplex():
-            return p.Spectraplex(polytope.k, factor * polytope.radius)
-        case p.Box():
-            return p.Box(factor * polytope.lower, factor * polytope.upper)
-    return polytope
+    if isinstance(polytope, p.Box):
+        return p.Box(factor * polytope.lower, factor * polytope.upper)
+    return with_radius(polytope, factor * polytope.radius) if hasattr(polytope, "radius") else polytope

@@ -46,11 +46,13 @@ def case_of(recipe: Recipe, solver: Solver) -> Case:
 def image_for(solver: Solver, problem: Problem, kind: str, rng: Rng) -> tuple[AffineMap, Problem] | None:
     """A map that the solver must respect, and the problem's image under it."""
     kind = "similarity" if solver.follows == "similarities" else kind
-    if solver.polytopes is None and not solver.traits.simplex_like and solver.start in ("any", "vertex"):
+    is_general = solver.polytopes is None and solver.radius is None and not solver.traits.simplex_like
+    if is_general and solver.start in ("any", "vertex"):
         mapping = random_map(kind, problem.n, rng)
         image = mapping.image(problem)
     else:
-        found = _within_family(problem.polytope, kind, not solver.traits.simplex_like, rng)
+        scales = not solver.traits.simplex_like and solver.radius is None
+        found = _within_family(problem.polytope, kind, scales, rng)
         if found is None:
             return None
         mapping, image = found[0], found[0].image(problem, found[1])

@@ -184,4 +184,6 @@ def shapes_for(solver: Solver, family: str) -> list[tuple[int, int]]:
     pairs = [(size, shape) for size in SIZES for shape in SHAPES]
     if family in FAMILIES and not solver.traits.simplex_like and solver.start in ("any", "vertex"):
         return pairs
-    return [pair for pair in pairs if solver.rejects_polytope(polytope_of(family, *pair)) is None]
+    return [
+        pair for pair in pairs if solver.rejects_polytope(polytope_of(family, *pair, solver.radius)) is None
+    ]

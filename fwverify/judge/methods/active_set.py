@@ -12,15 +12,21 @@ from fwverify.judge.position import Position
 from fwverify.judge.recollection import Recollection
 from fwverify.judge.rules import Rule
 from fwverify.judge.run import Run
-from fwverify.judge.step import Attempt, Move, Step, Wear
+from fwverify.judge.step import Attempt, Move, Ruling, Step, Wear
 from fwverify.judge.ties import Choice, End, recover
 from fwverify.judge.weights import Weights
+from fwverify.numbers import Array
 
 _MOST_GUESSES = 24  # past these, one guess with wide errors stands for all
 _MOST_CANDIDATES = 8  # for one end of a move; of more, those that the step points at are tried
 _VAGUE = 1 / 16  # an error in the weights at which nearly any vertex may be in the active set
 _FEW = 64  # vertices, up to which a step keeps its support
 _TINY = 1e-5
+_CHOICES_OF_A_COPY = (slice(1), slice(-1, None), slice(None))  # the oldest, the newest, any
+
+
+def _first_rejected(steps: list[Step]) -> int:
+    return next((t for t, step in enumerate(steps) if step.ruling is Ruling.REJECTED), len(steps))
 
 
 class ActiveSetMethod(Stepwise[Weights]):
@@ -28,8 +34,23 @@ class ActiveSetMethod(Stepwise[Weights]):
 
     def __init__(self, run: Run, rule: Rule) -> None:
         super().__init__(run, rule)
-        self.atlas = Atlas(run)
-        self._recollection = Recollection(run, self.atlas)
+        self._begin(None)
+
+    def _begin(self, copies: slice | None) -> None:
+        """``copies`` are those that the solver may pick, of the entries that it has for one vertex."""
+        self.atlas, self._copies = Atlas(self.run), copies
+        self._recollection = Recollection(self.run, self.atlas, copies is not None)
+
+    def explain(self) -> list[Step]:
+        """Following every copy of a vertex soon blurs the weights, so the usual choices are tried first."""
+        steps = super().explain()
+        for copies in _CHOICES_OF_A_COPY if self.run.solver.repeats_vertices else ():
+            if (rejected := _first_rejected(steps)) == len(steps):
+                break
+            self._begin(copies)
+            if _first_rejected(other := super().explain()) > rejected:
+                steps = other
+        return steps
 
     @classmethod
     def most_vertices(cls, t: int, before: int | None) -> int:
@@ -52,9 +73,11 @@ class ActiveSetMethod(Stepwise[Weights]):
         if len(near) > _MOST_CANDIDATES and first is not None:
             sizes = self.atlas.products(at.gradient_error + at.rounding.unit * np.abs(at.g), absolute=True)
             near = near[top - scores[near] <= at.amplified * (sizes[near] + sizes[first]) + at.score_error]
+        if self._copies is not None:
+            near = self._pick_copies(near, sure[near], self._copies)
         real = shares[near] > errors[near]
         at.in_doubt |= bool(real.sum() > _MOST_CANDIDATES)
-        found = [] if first is None else [first]
+        found = [first] if first is not None and (self._copies is None or first in near) else []
         for group in (near[real], near[~real]):
             if len(group) > _MOST_CANDIDATES:
                 rank = sign * self.atlas.products(at.observed)[group] if at.least_step > 0 else -scores[group]
@@ -66,6 +89,19 @@ class ActiveSetMethod(Stepwise[Weights]):
                 or (i != first and top - scores[i] <= at.error_between(vertices[i], vertices[first]))
             ]
         return first, found
+
+    def _pick_copies(self, numbers: Array, sure: Array, copies: slice) -> Array:
+        """Of those that surely have weight. Any other may be a residue, and so may be picked."""
+        entries: dict[bytes, list[int]] = {}
+        for number in numbers[sure].tolist():
+            entries.setdefault((self.atlas.vertices[number] + 0.0).tobytes(), []).append(number)
+        picked = [number for same in entries.values() for number in same[copies]]
+        return np.array([*picked, *numbers[~sure]], dtype=int)
+
+    def _number_of_target(self, t: int, move: Move) -> int:
+        if move.target is None or move.target_number >= 0:
+            return move.target_number
+        return self.atlas.number(move.target) if self._copies is None else self.atlas.copy(move.target, t)
 
     def frank_wolfe(self, at: Position, memory: Weights) -> Move:
         return self._with_pruning(at, memory, recover(at, "Frank-Wolfe", Choice.of_frank_wolfe(at), None))
@@ -86,7 +122,7 @@ class ActiveSetMethod(Stepwise[Weights]):
             return move
         faint, pruning = abs(move.largest - move.step), at.rounding.pruning
         if faint > 2 * pruning and move.target is not None and at.extent <= 2 * pruning:
-            number = self.atlas.number(move.target)
+            number = self._number_of_target(at.t, move)
             if number >= len(memory.shares) or memory.shares[number] - memory.errors[number] <= pruning:
                 faint = at.extent
         if not faint <= 2 * pruning:
@@ -103,7 +139,7 @@ class ActiveSetMethod(Stepwise[Weights]):
         step, error = move.step, move.own_error
         if size.nominal is not None and size.error < error and abs(step - size.nominal) <= error:
             step, error = size.nominal, size.error
-        target = -1 if move.target is None else self.atlas.number(move.target)
+        target = self._number_of_target(at.t, move)
         memory = memory.padded(len(self.atlas))
         step = max(step, 0.0)
         factor, entered = max(scaling(move, step), 0.0), memory.entered

@@ -24,4 +24,6 @@ class BlendedPairwise(Away):
             yield self.frank_wolfe(at, memory)
         for source, target in itertools.product(sources, targets):
             if source != target and sum(slope(source, target)) >= at.gap - at.gap_error:
-                yield self.from_vertex(at, memory, source, vertices[target])
+                move = self.from_vertex(at, memory, source, vertices[target])
+                move.target_number = target
+                yield move

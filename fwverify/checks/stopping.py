@@ -1,0 +1,110 @@
+"""A run ends at its cap, or where its gap is small."""
+
+from __future__ import annotations
+
+import dataclasses
+
+import numpy as np
+
+from fwverify.checks.registry import Examined, Findings, check
+from fwverify.checks.violation import Violation
+from fwverify.judge.evidence import Evidence
+from fwverify.judge.step import Ruling
+from fwverify.observe.trace import Channel
+from fwverify.words import apart, count
+
+_SMALL = 1 / 8  # the loosest threshold that passes for a stopping rule
+
+
+@check(
+    "stopping", needs="no run was seen to its end under a known cap: call problem.record(x) at each iterate"
+)
+def a_stop_before_the_cap_needs_a_small_gap(run: Evidence) -> Findings:
+    """The cap may be read as K - 1, K or K + 1 steps."""
+    trace, cap = run.trace, run.problem.max_iter
+    uncounted = not run.solver.traits.named and trace.hides_standstills
+    if not trace.complete or uncounted or trace.channel is Channel.FILE:
+        return
+    moves = int(np.diff(trace.iterates, axis=0).any(axis=1).sum())
+    ignores_cap = run.solver.capped and not trace.reads_cap and moves > 1  # a shorter run need not ask
+    subject = "the solver ignores max_iter: it" if ignores_cap else "the solver"
+    if moves > cap + 1 and run.solver.capped:
+        taken = f"{moves} steps" + " or more" * ignores_cap
+        yield Violation(f"{subject} took {taken} with max_iter = {cap}", cap + 1, cause="cap")
+    may_idle = trace.hides_standstills and trace.reads_cap and (trace.most_iterations or cap) >= cap - 1
+    is_early = trace.steps + trace.last_step_unseen + _unseen_steps(run) < cap - 1
+    if is_early and not _may_stop(run, may_idle) and not _may_stop_by_its_own_rule(run):
+        verb, (tol, gap) = "stopped or froze" if may_idle else "stopped", apart(run.tol, run.gaps[-1], 3)
+        yield Violation(
+            f"{subject} {verb} after {count(trace.steps, 'step')} of {cap}, far from the optimum",
+            trace.steps - 1 if trace.steps else None,
+            f"a stop at a gap of {tol} or less" + ", or where the gain is small" * (run.solver.stop == "own"),
+            f"a Frank-Wolfe gap of {gap}",
+            "if it goes on, why is its step 0? If it stops, " * may_idle
+            + "stop on the gap, against problem.tol; declare a tolerance of the solver's own with tol=...",
+            cause="cap" if ignores_cap else "freeze" if may_idle else "stop",
+        )
+    yield Examined()
+
+
+def _may_stop_by_its_own_rule(run: Evidence) -> bool:
+    """Such a rule tests the gap, or the size, length or gain of the last step or the next one.
+
+    It holds that against a number, or against the size of f, of x or of what the run began with.
+    """
+    trace = run.trace
+    if run.solver.stop != "own" or _idles(run):
+        return False
+    x, gap = trace.iterates[-1], run.gaps[-1]
+    of_f = max(1.0, np.abs(run.values).max(), np.ptp(run.values), run.gaps[0] * bool(trace.steps))
+    of_x = max(1.0, np.abs(x).max(), run.rounding.widths.max())
+    further = Evidence(
+        run.solver, run.problem, dataclasses.replace(trace, iterates=np.vstack([trace.iterates, x]))
+    )
+    steps = [(a.move.direction, a.size.nominal) for a in further.steps[-1].attempts]
+    d = run.lowest[-1] - x
+    moves = [(d, run.problem.line_search(x, d) if size is None else size) for d, size in steps or [(d, None)]]
+    moves += [(trace.iterates[-2] - x, 1.0)] if trace.steps else []
+    return gap <= _SMALL * of_f or any(
+        np.abs(size * d).max() <= _SMALL * of_x
+        or abs(run.problem.f(x + size * d) - run.values[-1]) <= _SMALL * of_f
+        for d, size in moves
+    )
+
+
+def _idles(run: Evidence) -> bool:
+    """It has not stopped: under a higher cap it asks the oracle more often."""
+    calls, steps = run.trace.most_iterations or 0, run.trace.steps
+    if not run.trace.reads_cap or calls < run.problem.max_iter - 1 or run.rerun is None:
+        return False
+    longer = dataclasses.replace(run.problem, max_iter=run.problem.max_iter + steps + 2)
+    return (run.rerun(longer).most_iterations or 0) > calls
+
+
+def _unseen_steps(run: Evidence) -> int:
+    """Each step to the end of its segment may leave a residue, whose removal moves nothing."""
+    if not run.trace.hides_standstills or not run.method.removes_weight:
+        return 0
+    return sum(
+        step.ruling is not Ruling.ALLOWED or any(fit.may_leave_residue for fit in step.fits)
+        for step in run.steps
+    )
+
+
+def _may_stop(run: Evidence, may_idle: bool) -> bool:
+    # The gap may be tested before the update; or against the best lower bound, which f - f* stays below.
+    above_bound = run.values[-1] - (run.values - run.gaps).max() if run.problem.objective.convex else np.inf
+    if (
+        any(run.may_have_converged[-2:])
+        or above_bound <= run.tol + 2 * (run.gap_errors + run.value_errors).max()
+    ):
+        return True
+    if not may_idle:
+        return False
+    # A run that goes on without moving looks stopped. It may idle at any optimum that it passes, and a
+    # search by values may once no gain shows in f.
+    if any(run.may_have_converged):
+        return True
+    gap = run.gaps[-1]
+    gain = gap * run.sure_step(-1, run.lowest[-1] - run.trace.iterates[-1], gap, 1.0) / 2
+    return run.rule.by_values and (gain <= 4 * run.value_errors[-1] or run.exact_steps < run.trace.steps)
