@@ -20,10 +20,10 @@ def load_solver(
     """The solver that ``file.py:function``, ``module:function``, ``command:PROGRAM`` or a name stands for."""
     if target.startswith(COMMAND_PREFIX):
         return command_solver(target.removeprefix(COMMAND_PREFIX), variant, step, model)
-    return dataclasses.replace(declared(_find(target), variant, step, model), name=target)
+    return dataclasses.replace(declared(find_solver(target), variant, step, model), name=target)
 
 
-def _find(target: str) -> Any:
+def find_solver(target: str) -> Any:
     if ":" in target:
         return load(target, "function")
     registered = entry_points(group="fwverify.solvers")

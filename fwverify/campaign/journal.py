@@ -13,9 +13,11 @@ from types import UnionType
 from typing import Any, get_args, get_origin, get_type_hints
 
 from fwverify.adapters.command import COMMAND_PREFIX
-from fwverify.campaign.tally import Finding, Tally
+from fwverify.campaign.tally import Tally
 from fwverify.checks.catalogue import CHECKS
 from fwverify.checks.violation import Violation
+from fwverify.diagnosis.causes import Cause, Specimen
+from fwverify.diagnosis.damage import Damage
 from fwverify.errors import InputError, naming
 from fwverify.formats.json_file import FORMAT, check_format, fields, parse_number, read_json
 from fwverify.models import MODELS
@@ -40,8 +42,12 @@ _COUNTS = (
     "passed_over",
     "unseen",
     "followed",
+    "features",
+    "kinds",
+    "avoided",
 )
-_OPTIONAL = ("format", "mishaps", "doubts", "lacking", "passed_over", "unseen", "followed", "source", "model")
+_OPTIONAL = ("format", "source", "model", "causes", *_COUNTS[_COUNTS.index("mishaps") :])
+_OF_A_CAUSE = ("problems", "checks", "features")
 
 
 class Journal:
@@ -51,22 +57,28 @@ class Journal:
         self.source = _digest_of_source(solver)
 
     def save(self, tally: Tally) -> None:
-        findings = [
-            {
-                "case": SavedCase(finding.case, name, **self.solver.labels).to_spec(),
-                "violation": dataclasses.asdict(finding.violation),
-                "recipe": finding.recipe and dataclasses.asdict(finding.recipe),
-                "origin": finding.origin,
+        causes = {
+            key: {name: getattr(cause, name) for name in _OF_A_CAUSE}
+            | {
+                "specimens": [*map(self._entry, cause.specimens)],
+                "worst": cause.worst and self._entry(cause.worst),
             }
-            for name, finding in tally.findings.items()
-        ]
-        counts = {name: getattr(tally, name) for name in _COUNTS}
-        write_atomically(
-            self.path,
-            json.dumps(
-                {"format": FORMAT, **self.identity, "source": self.source, **counts, "findings": findings}
-            ),
-        )
+            for key, cause in tally.causes.items()
+        }
+        document: dict[str, Any] = {"format": FORMAT, **self.identity, "source": self.source}
+        document |= {name: getattr(tally, name) for name in _COUNTS}
+        document |= {"findings": [*map(self._entry, tally.findings.values())], "causes": causes}
+        write_atomically(self.path, json.dumps(document))
+
+    def _entry(self, specimen: Specimen) -> dict[str, Any]:
+        return {
+            "case": SavedCase(specimen.case, specimen.check, **self.solver.labels).to_spec(),
+            "violation": dataclasses.asdict(specimen.violation),
+            "recipe": specimen.recipe and dataclasses.asdict(specimen.recipe),
+            "origin": specimen.origin,
+            "features": specimen.features,
+            "damage": dataclasses.asdict(specimen.damage),
+        }
 
     def load(self) -> Tally | None:
         if not self.path.exists():
@@ -82,11 +94,23 @@ class Journal:
             if spec.get("source", self.source) != self.source:
                 raise InputError("the solver's file has changed since this campaign began: give another file")
             tally = _restored(Tally, {name: spec[name] for name in _COUNTS if name in spec}, "the campaign")
-            tally.findings = dict(map(self._finding, _typed(spec["findings"], list, "findings")))
+            specimens = map(self._specimen, _typed(spec["findings"], list, "findings"))
+            tally.findings = {specimen.check: specimen for specimen in specimens}
+            causes = _typed(spec.get("causes", {}), dict, "causes")
+            tally.causes = {key: self._cause(entry) for key, entry in causes.items()}
         return tally
 
-    def _finding(self, entry: Any) -> tuple[str, Finding]:
-        spec = fields(entry, "a finding", ("case", "violation"), ("recipe", "origin"))
+    def _cause(self, entry: Any) -> Cause:
+        spec = fields(entry, "a cause", (*_OF_A_CAUSE, "specimens", "worst"))
+        cause = _restored(Cause, {name: spec[name] for name in _OF_A_CAUSE}, "a cause")
+        cause.specimens = [*map(self._specimen, _typed(spec["specimens"], list, "specimens"))]
+        cause.worst = self._specimen(spec["worst"])
+        if not cause.specimens or set(cause.checks) - set(CHECKS):
+            raise InputError("the campaign is damaged: a cause lacks its cases, or names an unknown check")
+        return cause
+
+    def _specimen(self, entry: Any) -> Specimen:
+        spec = fields(entry, "a finding", ("case", "violation"), ("recipe", "origin", "features", "damage"))
         saved, recipe = SavedCase.from_spec(spec["case"]), None
         if "recipe" in spec:
             recipe = _restored(Recipe, spec["recipe"], "recipe")
@@ -96,7 +120,9 @@ class Journal:
             raise InputError(f"no check is called {saved.check[:40]!r}")
         violation = _restored(Violation, spec["violation"], "violation")
         origin = _typed(spec["origin"], int, "origin") if "origin" in spec else None
-        return saved.check, Finding(saved.case, violation, recipe, origin)
+        features = _typed(spec.get("features", []), tuple[str, ...], "features")
+        damage = _restored(Damage, spec.get("damage", {}), "damage")
+        return Specimen(saved.check, saved.case, violation, recipe, origin, features, damage)
 
 
 def _digest_of_source(solver: Solver) -> str:
@@ -129,8 +155,8 @@ def _typed(value: Any, kind: Any, place: str) -> Any:
     origin, inner = get_origin(kind), get_args(kind)
     if origin is UnionType:  # with None, which `fields` has left out
         return _typed(value, inner[0], place)
-    if origin is tuple:
-        return tuple(_typed(item, inner[0], place) for item in _typed(value, list, place))
+    if origin in (tuple, list):
+        return origin(_typed(item, inner[0], place) for item in _typed(value, list, place))
     if origin in (dict, Counter):
         amount = int if origin is Counter else inner[1]
         return origin({key: _typed(item, amount, place) for key, item in _typed(value, dict, place).items()})

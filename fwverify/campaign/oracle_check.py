@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import traceback
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
@@ -20,7 +20,7 @@ from fwverify.polytopes.curved import ConvexSet
 from fwverify.problems.problem import Problem
 from fwverify.problems.rounding import ULPS
 from fwverify.report.report import Report
-from fwverify.report.result import CheckResult, Failure
+from fwverify.report.result import CheckResult, Failure, Finding
 from fwverify.sandbox import DEFAULT_TIMEOUT, Casualty, Sandbox, restart_clock, stop_clock
 from fwverify.strategies.queries import Query, queries
 from fwverify.strategies.seeded import for_examples
@@ -29,6 +29,7 @@ from fwverify.words import number, point
 Oracle = Callable[..., Any]
 # An oracle may solve a linear program, which is good to about half the digits of a float.
 _ACCURACY = float(np.finfo(float).eps) ** 0.5
+_AT_ZERO = "an entry of g is 0"
 
 
 def check_oracle(
@@ -56,7 +57,7 @@ def check_oracle(
     given = {"lmo": lmo, "face_lmo": face_lmo, "max_step": max_step}
     if own := all(oracle is None for oracle in given.values()):
         given = {name: getattr(polytope, name) for name in given}
-    results: list[CheckResult] = []
+    results, findings = list[CheckResult](), list[Finding]()
     for (name, oracle), judge in zip(given.items(), (_linear, _in_face, _largest_step), strict=True):
         result = CheckResult(name.replace("_", "-"), "skipped")
         if oracle is None:
@@ -71,15 +72,19 @@ def check_oracle(
             result.reason = "its points come from lmo, which failed"
         else:
             subject = _Subject(polytope, oracle, own, problem)
-            search = partial(_search, result, judge, subject, seed, whole("examples", examples))
-            result = _guarded(result, search, timeout)
+            search = partial(_search, result.name, judge, subject, seed, whole("examples", examples))
+            result = _guarded(result.name, search, timeout)
+            findings += _findings(
+                result, partial(_guarded, result.name, partial(search, zeros=False), timeout)
+            )
         results.append(result)
     if all(result.status == "skipped" for result in results):
         reasons = (f"{result.name}: {result.reason}" for result in results)
         raise LimitError(f"nothing could be checked; {'; '.join(reasons)}")
     problems = sum(result.problems for result in results)
     basis = f"{', '.join(result.name for result in results if result.status != 'skipped')} judged"
-    return Report(f"oracles of {polytope.kind} in R^{polytope.n}", results, problems, seed=seed, basis=basis)
+    name = f"oracles of {polytope.kind} in R^{polytope.n}"
+    return Report(name, results, problems, seed=seed, basis=basis, findings=findings)
 
 
 class _Wrong(Exception):
@@ -153,22 +158,42 @@ def _raised(error: BaseException) -> _Wrong:
     )
 
 
-def _guarded(result: CheckResult, search: Callable[[], CheckResult], timeout: float) -> CheckResult:
+def _guarded(name: str, search: Callable[[], CheckResult], timeout: float) -> CheckResult:
     try:
         with Sandbox(search, timeout) as sandbox:
             return sandbox.call()
     except Casualty as casualty:
         violation = Violation(f"the oracle {casualty.message}", traceback=casualty.traceback)
-        return CheckResult(result.name, "failed", 1, failure=Failure(violation, casualty.doing))
+        return CheckResult(name, "failed", 1, failure=Failure(violation, casualty.doing))
+
+
+def _findings(result: CheckResult, without_zeros: Callable[[], CheckResult]) -> list[Finding]:
+    """Hypothesis tries costs of 0 first, and a failure there must not hide one on ordinary costs."""
+    if not (first := result.failure):
+        return []
+    again = without_zeros() if first.violation.cause == _AT_ZERO else None
+    other = again and again.failure
+    if not (again and again.problems) or (other and other.violation.summary == first.violation.summary):
+        return [Finding(first, [result.name])]
+    result.failure = other or first
+    at_zero = Finding(first, [result.name], only_when=_AT_ZERO)
+    return [Finding(other, [result.name]), at_zero] if other else [at_zero]
 
 
 def _search(
-    result: CheckResult, judge: Callable[[_Subject, Query], bool], subject: _Subject, seed: int, examples: int
+    name: str,
+    judge: Callable[[_Subject, Query], bool],
+    subject: _Subject,
+    seed: int,
+    examples: int,
+    zeros: bool = True,
 ) -> CheckResult:
     """Hypothesis ends on its smallest failure. One that does not recur, as with random ties, still counts."""
+    result = CheckResult(name, "skipped")
 
     def examine(query: Query) -> None:
-        if result.reason:
+        has_zero = judge is not _largest_step and not subject.problem and not query.costs.all()
+        if result.reason or (has_zero and not zeros):
             return
         try:
             result.problems += judge(subject, query) and not result.failure
@@ -179,7 +204,7 @@ def _search(
                 raise
             wrong = error if isinstance(error, _Wrong) else _raised(error)
             result.problems += not result.failure
-            result.failure = Failure(wrong.violation, subject.asked)
+            result.failure = Failure(replace(wrong.violation, cause=_AT_ZERO * has_zero), subject.asked)
             raise wrong from None
 
     stop_clock()

@@ -11,10 +11,12 @@ from typing import Any
 import cloudpickle
 import hypothesis
 
-from fwverify.campaign.examiner import Examiner
-from fwverify.campaign.tally import Finding, Tally
+from fwverify.campaign.tally import Tally
 from fwverify.checks.converges import MOST_COORDINATES
 from fwverify.checks.violation import Violation
+from fwverify.diagnosis.causes import Specimen
+from fwverify.diagnosis.examiner import Examiner
+from fwverify.diagnosis.features import Subject
 from fwverify.models.posing import Rejected, as_case, for_data, fresh_case
 from fwverify.problems.bracket import is_easy
 from fwverify.problems.cases import Case, Draw
@@ -50,6 +52,8 @@ def search_data(
         except Rejected as rejection:
             tally.passed_over[str(rejection)] += 1
             return
+        if tally.avoided and set(tally.avoided) & set(Subject(examiner.solver, case).features):
+            return
         if case.problem.gap(case.problem.x0) <= case.problem.tol:
             # Hypothesis leans toward data so plain that there is no step to take.
             if (solved := solved + 1) > _SOLVED * size and origin < seed + _ROUNDS // 2:
@@ -58,7 +62,7 @@ def search_data(
             tries -= 1
             if is_easy((long := fresh_case(examiner.solver, data, LONG_RUN, _LONG_TOLERANCE)).problem):
                 case, easy = long, easy - 1
-        tally.note(case, origin, *examiner.examine(case, wanted=lambda name, _: name not in tally.findings))
+        tally.note(case, origin, *examiner.examine(case, wanted=tally.is_new))
         tick()
 
     for origin in range(seed, seed + _ROUNDS):
@@ -70,37 +74,44 @@ class _Fails(Exception):
     pass
 
 
-def shrink_data(examiner: Examiner, name: str, finding: Finding, others: Sequence[Finding]) -> Finding:
-    """``others`` are the failures of the same solver that are shrunk already."""
-    shrinker = _Shrinker(examiner, name, finding)
+def shrink_data(
+    examiner: Examiner,
+    specimen: Specimen,
+    keeps: Callable[[Specimen], bool],
+    others: Sequence[Specimen],
+    briefly: bool,
+) -> Specimen:
+    shrinker = _Shrinker(examiner, specimen, keeps)
     if not any(shrinker.adopt(as_case(examiner.solver, other.case)) for other in others):
         shrinker.lower_the_cap(_ROOM)
-        if (origin := finding.origin) is not None:
-            shrinker.runs = _RUNS_FOR_THE_REST if others else _RUNS
+        if (origin := specimen.origin) is not None:
+            shrinker.runs = _RUNS_FOR_THE_REST if briefly else _RUNS
             # In another process the same seed may give other floats. Any failure of the check will do then.
             if not shrinker.shrink(origin, again=True):
                 shrinker.shrink(origin)
             # Dropping a point changes the whole run, so shrinking often ends early.
-            for attempt in range(_FRESH_STARTS * (not others)):
+            for attempt in range(_FRESH_STARTS * (not briefly)):
                 if shrinker.problem.n > _HANDFUL:
                     shrinker.shrink(origin + _ROUNDS + attempt)
     shrinker.lower_the_cap(0)
-    return shrinker.finding
+    return shrinker.specimen
 
 
 class _Shrinker:
-    def __init__(self, examiner: Examiner, name: str, finding: Finding) -> None:
-        self.examiner, self.name, self.finding, self.runs = examiner, name, finding, 0
-        self.problem = as_case(examiner.solver, finding.case).problem
+    def __init__(self, examiner: Examiner, specimen: Specimen, keeps: Callable[[Specimen], bool]) -> None:
+        self.examiner, self.specimen, self.keeps, self.runs = examiner, specimen, keeps, 0
+        self.problem = as_case(examiner.solver, specimen.case).problem
 
     def adopt(self, case: Case) -> bool:
         if self.examiner.solver.rules_out(case.problem):
             return False
-        verdict = self.examiner.examine(case, [self.name])[1].get(self.name)
-        if isinstance(verdict, Violation):
-            self.finding = Finding(Draw.of(case.problem), verdict, origin=self.finding.origin)
-            self.problem = case.problem
-        return isinstance(verdict, Violation)
+        verdict = self.examiner.examine(case, [self.specimen.check])[1].get(self.specimen.check)
+        if not isinstance(verdict, Violation):
+            return False
+        smaller = dataclasses.replace(self.specimen, case=Draw.of(case.problem), violation=verdict)
+        if is_kept := self.keeps(smaller):
+            self.specimen, self.problem = smaller, case.problem
+        return is_kept
 
     def shrink(self, seed: int, again: bool = False) -> bool:
         """Hypothesis shrinks only what it has just drawn: the same data ``again``, or smaller ones."""
@@ -136,9 +147,9 @@ class _Shrinker:
 
     def lower_the_cap(self, room: int) -> None:
         """To the failing step, with ``room`` for smaller data to fail later."""
-        problem, step = self.problem, self.finding.violation.step
+        problem, step = self.problem, self.specimen.violation.step
         for cap in range(room, 11) if step is None else range(step + 1 + room, step + 4 + room):
             if cap >= problem.max_iter or self.examiner.seconds_lost:
                 return
-            if self.adopt(Case(dataclasses.replace(problem, max_iter=cap))):
+            if self.adopt(Case(problem).with_cap(cap)):
                 return

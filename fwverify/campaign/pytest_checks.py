@@ -12,7 +12,7 @@ from fwverify.campaign.run import check_solver
 from fwverify.checks.catalogue import CHECKS
 from fwverify.observe.declaration import Solver, declared
 from fwverify.report.report import Report
-from fwverify.report.terminal import render_failure
+from fwverify.report.terminal import account_of
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class _Test:
         if result.status == "skipped":
             pytest.skip(result.reason)
         if result.status == "failed":
-            raise AssertionError(render_failure(result).plain)
+            raise AssertionError(account_of(report, result))
 
 
 def parametrize_with_checks(solvers: Iterable[Any], **options: Any) -> Any:

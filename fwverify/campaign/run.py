@@ -2,36 +2,36 @@
 
 from __future__ import annotations
 
-import contextlib
 import dataclasses
-import sys
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from fwverify.adapters.registry import load_solver
-from fwverify.campaign.examiner import Examiner
 from fwverify.campaign.interrupt import interrupts_remembered
+from fwverify.campaign.investigation import Investigation
 from fwverify.campaign.journal import Journal
-from fwverify.campaign.search import search
-from fwverify.campaign.shrink import shrink as shrunk
+from fwverify.campaign.leads import Diagnosis
+from fwverify.campaign.search import BATCH, search
 from fwverify.campaign.summary import report_of
-from fwverify.campaign.tally import Finding, Tally
+from fwverify.campaign.tally import Tally
 from fwverify.checks.catalogue import CHECKS
-from fwverify.diagnosis.rivals import behaves_as
+from fwverify.diagnosis.examiner import Examiner
 from fwverify.errors import FwverifyError, InputError, naming
 from fwverify.formats.json_file import read_json
 from fwverify.models.posing import as_case
 from fwverify.observe.declaration import Solver, declared
 from fwverify.problems.cases import Case, SavedCase
 from fwverify.report.artefacts import write_artefacts
-from fwverify.report.escaping import printable
+from fwverify.report.escaping import warn
 from fwverify.report.report import Report
 from fwverify.sandbox import DEFAULT_TIMEOUT
 
 DEFAULT_EXAMPLES = 1000
 _BATCHES_AFTER_A_FAILURE = 1  # in a search of the default length, whose user is waiting
+_LEAST_RETRIED = 2 * BATCH  # problems, on which an edit is tried before it is offered
 
 
 def check_solver(
@@ -53,7 +53,8 @@ def check_solver(
 ) -> Report:
     """Check a solver, or a target as the command line spells it. A failed check raises nothing.
 
-    Unless ``examples`` is given, 1,000 problems are tried, or 100 to 200 past the first failure.
+    Unless ``examples`` is given, 1,000 problems are tried, or 100 to 200 past the first fault on plain input.
+    Without ``shrink`` no experiment is made: findings stay as they were found, and no edit is offered.
     With a folder as ``cases``, failures are saved there, and those saved before are tried first.
     With a file as ``campaign``, progress is kept there, and the same call goes on from it.
     Ctrl-C ends the search early, with a report that is marked as interrupted.
@@ -65,86 +66,82 @@ def check_solver(
     if unknown := set(solver.expected_failures) - set(CHECKS):
         raise InputError(f"no check is called {min(unknown)!r}: choose from {', '.join(CHECKS)}")
     journal = None if campaign is None else Journal(campaign, solver, seed, examples)
-    tally, resembles, interrupted = (journal and journal.load()) or Tally(), None, False
-    tally.fail_fast = fail_fast
-    failing_batches, resumed = 0, tally.problems
+    tally = (journal and journal.load()) or Tally()
+    tally.fail_fast, resumed = fail_fast, tally.problems
+    diagnosis, interrupted = None, False
 
-    def keep(tally: Tally) -> None:
-        nonlocal failing_batches
-        failing_batches += bool(set(tally.findings) - set(solver.expected_failures))
-        tally.halted |= not patient and failing_batches > _BATCHES_AFTER_A_FAILURE
-        if journal:
-            journal.save(tally)
-
-    def tick(stage: str) -> None:
+    def tick(stage: str, current: Tally = tally) -> None:
         raise_if_interrupted()
-        progress(stage, tally.problems)
+        progress(stage, current.problems)
 
+    searches = _Searches(tally, seed, examples, patient, timeout, scheduler or jobs, journal, tick)
     try:
-        with interrupts_remembered() as raise_if_interrupted:
-            if not tally.batches:
-                _try_saved_cases(solver, cases, timeout, tally)
-            search(solver, tally, seed, examples, timeout, scheduler or jobs, partial(tick, "checking"), keep)
-            if shrink:
-                resembles = _shrink_and_diagnose(solver, timeout, tally, tick)
+        with interrupts_remembered() as raise_if_interrupted, Examiner(solver, timeout) as examiner:
+            _try_earlier_failures(examiner, cases, tally)
+            examiner.close()  # a worker must not inherit its pipe
+            searches.go_on(solver, tally)
+            if shrink and tally.findings:
+                diagnosis = Diagnosis(tally)
+                Investigation(examiner, diagnosis, searches.go_on, tick).run()
     except KeyboardInterrupt:
         interrupted = True
-    report = dataclasses.replace(
-        report_of(solver, tally), seed=seed, behaves_as=resembles, interrupted=interrupted, resumed=resumed
-    )
+    report = report_of(solver, diagnosis or Diagnosis(tally))
+    report = dataclasses.replace(report, seed=seed, interrupted=interrupted, resumed=resumed)
     if cases is not None:
-        for name, finding in tally.findings.items():
-            if failure := report[name].failure:
-                write_artefacts(failure, SavedCase(finding.case, name, **solver.labels), cases)
+        write_artefacts(report, solver.labels, cases)
     return report
 
 
-def replay(case: str | Path | dict[str, Any], run: Any = None, timeout: float = DEFAULT_TIMEOUT) -> Report:
-    """Run a saved case, a file or its contents, on the solver that it names or on ``run``."""
-    place = contextlib.nullcontext if isinstance(case, dict) else partial(naming, case)
-    with place():
-        document = case if isinstance(case, dict) else read_json(case)
-        labels = SavedCase.labels(document)
-    run = labels["target"] if run is None else run
-    claims = labels["variant"], labels["step"], labels.get("model")
-    solver, tally = (load_solver if isinstance(run, str) else declared)(run, *claims), Tally()
-    with place():
-        posed = as_case(solver, SavedCase.from_spec(document).case)
-    if solver.model is not None and posed.problem.data is None:
-        raise InputError("the solver takes the data of a model, and this case holds none")
-    with Examiner(solver, timeout) as examiner:
-        tally.note(posed, None, *examiner.examine(posed))
-    report = report_of(solver, tally)
-    for check in report.checks:
-        if check.failure and not isinstance(case, dict):
-            check.failure.path = str(case)
-    return report
+@dataclass
+class _Searches:
+    """The search that the user asked for, and those with an edit to the declaration."""
+
+    first: Tally
+    seed: int
+    examples: int
+    patient: bool
+    timeout: float
+    where: int | str
+    journal: Journal | None
+    tick: Callable[[str, Tally], None]
+
+    def go_on(self, solver: Solver, tally: Tally) -> None:
+        is_first, failing_batches = tally is self.first, 0
+        # What is known to fail at an edge is no reason to stop.
+        known = {key: cause.problems for key, cause in tally.causes.items() if tally.avoided}
+
+        def after_batch(tally: Tally) -> None:
+            nonlocal failing_batches
+            failing_batches += any(cause.problems > known.get(key, 0) for key, cause in tally.causes.items())
+            tally.halted |= not (self.patient and is_first) and failing_batches > _BATCHES_AFTER_A_FAILURE
+            if is_first:
+                self._save(tally)
+
+        examples = self.examples
+        if not is_first:  # a long campaign has done its work, unless a hang has ended it
+            most = DEFAULT_EXAMPLES if self.first.problems >= examples else examples
+            examples = max(min(examples, most), _LEAST_RETRIED)
+        tick = partial(self.tick, "checking" if is_first else "trying an edit", tally)
+        search(solver, tally, self.seed, examples, self.timeout, self.where, tick, after_batch)
+
+    def _save(self, tally: Tally) -> None:
+        try:
+            if self.journal:
+                self.journal.save(tally)
+        except (OSError, FwverifyError) as error:
+            warn(f"the campaign is no longer saved: {error}")
+            self.journal = None
 
 
-def _try_saved_cases(solver: Solver, folder: str | Path | None, timeout: float, tally: Tally) -> None:
-    with Examiner(solver, timeout) as examiner:
-        for case in _saved_for(solver, folder):
-            if not tally.halted:
-                tally.note(case, None, *examiner.examine(case))
-
-
-def _shrink_and_diagnose(
-    solver: Solver, timeout: float, tally: Tally, tick: Callable[[str], None]
-) -> str | None:
-    """Shrinks the findings in place. Returns what the solver behaves as, if not as it claims."""
-    done: list[Finding] = []
-    with Examiner(solver, timeout) as examiner:
-        for name in [name for name in CHECKS if name in tally.findings]:
-            tick(f"shrinking {name}")
-            tally.findings[name] = shrunk(examiner, name, tally.findings[name], done)
-            done.append(tally.findings[name])
-        if "allowed-step" in tally.findings and "completes" not in tally.findings:
-            return behaves_as(
-                solver,
-                as_case(solver, tally.findings["allowed-step"].case),
-                lambda case: examiner.examine(case, [])[0],
-            )
-    return None
+def _try_earlier_failures(examiner: Examiner, folder: str | Path | None, tally: Tally) -> None:
+    solver = examiner.solver
+    if not tally.causes:  # a campaign may hold its failures without them
+        for specimen in list(tally.findings.values()):
+            case = as_case(solver, specimen.case)
+            tally.note_failures(case, specimen.recipe or specimen.origin, *examiner.examine(case))
+    for case in () if tally.batches else _saved_for(solver, folder):
+        if not tally.halted:
+            tally.note(case, None, *examiner.examine(case))
 
 
 def _saved_for(solver: Solver, folder: str | Path | None) -> Iterator[Case]:
@@ -156,7 +153,7 @@ def _saved_for(solver: Solver, folder: str | Path | None) -> Iterator[Case]:
                     continue
                 case = as_case(solver, SavedCase.from_spec(document).case)
         except FwverifyError as error:
-            print(printable(f"fwverify: passing over {error}"), file=sys.stderr)
+            warn(f"passing over {error}")
             continue
-        if solver.accepts(case.problem) is None:
+        if not (solver.accepts(case.problem) or solver.rules_out(case.problem)):
             yield case

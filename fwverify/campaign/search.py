@@ -13,10 +13,11 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from fwverify import strategies
-from fwverify.campaign.examiner import Examiner
 from fwverify.campaign.own_data import search_data
 from fwverify.campaign.tally import Tally
 from fwverify.campaign.workers import dask_workers, local_workers
+from fwverify.diagnosis.examiner import Examiner
+from fwverify.diagnosis.features import Subject
 from fwverify.observe.declaration import Solver
 from fwverify.strategies.maps import case_of
 from fwverify.strategies.recipe import (
@@ -32,6 +33,7 @@ from fwverify.strategies.seeded import for_examples
 
 BATCH = 100
 _EASY_AT_FIRST = 6  # problems for `converges` in the first batch; each later one has one
+_REDRAWS = 20  # of a problem at an edge that is avoided
 _SLOW_AT = 11  # problems before the end of every other batch
 # Each batch is steered toward one of these in turn.
 _SITUATIONS = (
@@ -73,7 +75,12 @@ def search_batch(
         elif left % 3:  # it also leans toward the simplest choices, and would leave rare ones out
             recipe = (evenly_drawn, demanding)[left % 3 - 1](solver, recipe.variation)
         case = case_of(recipe, solver)
-        runs, found = examiner.examine(case, wanted=lambda name, violation: name not in tally.findings)
+        for attempt in range(_REDRAWS * bool(tally.avoided)):
+            if set(tally.avoided).isdisjoint(Subject(solver, case, recipe).features):
+                break
+            recipe = evenly_drawn(solver, recipe.variation + attempt + 1)
+            case = case_of(recipe, solver)
+        runs, found = examiner.examine(case, wanted=tally.is_new)
         met = tally.note(case, recipe, runs, found)
         tick()
         return met, runs[0].trace.steps
@@ -125,7 +132,9 @@ def search(
         while not tally.halted:
             window = 2 * workers.size()
             while len(pending) < window and (batch := next(batches, None)):
-                pending.append(workers.submit(*batch, Tally(fail_fast=tally.fail_fast)))
+                pending.append(
+                    workers.submit(*batch, Tally(fail_fast=tally.fail_fast, avoided=tally.avoided))
+                )
             if not pending:
                 return
             tally.add(pending.popleft().result())

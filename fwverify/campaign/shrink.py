@@ -12,10 +12,10 @@ import random
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
-from fwverify.campaign.examiner import Examiner
 from fwverify.campaign.own_data import shrink_data
-from fwverify.campaign.tally import Finding
 from fwverify.checks.violation import Violation
+from fwverify.diagnosis.causes import Specimen
+from fwverify.diagnosis.examiner import Examiner
 from fwverify.problems.cases import Case
 from fwverify.strategies.maps import case_of
 from fwverify.strategies.recipe import Recipe, demanding, options_for
@@ -45,40 +45,50 @@ class _Size(NamedTuple):
         return cls(n > _FEW_DIMENSIONS + 1 or step > _FEW_STEPS, n, step)
 
 
-def shrink(examiner: Examiner, name: str, finding: Finding, others: Sequence[Finding] = ()) -> Finding:
-    """``others`` are the failures of the same solver that are shrunk already."""
+def shrink(
+    examiner: Examiner,
+    specimen: Specimen,
+    keeps: Callable[[Specimen], bool] = lambda smaller: True,
+    others: Sequence[Specimen] = (),
+    briefly: bool = False,
+) -> Specimen:
+    """To a case that fails the same check, and that ``keeps`` accepts.
+
+    ``others`` are failures of the same solver that are shrunk already, and one of them may do.
+    """
     if examiner.solver.model is not None:
-        return shrink_data(examiner, name, finding, others)
-    return _Shrinker(examiner, name, finding, others).shrunk()
+        return shrink_data(examiner, specimen, keeps, others, briefly)
+    return _Shrinker(examiner, specimen, keeps, briefly).shrunk(others)
 
 
 class _Shrinker:
-    def __init__(self, examiner: Examiner, name: str, finding: Finding, others: Sequence[Finding]) -> None:
-        self.examiner, self.name, self.finding, self.others = examiner, name, finding, others
+    def __init__(
+        self, examiner: Examiner, specimen: Specimen, keeps: Callable[[Specimen], bool], briefly: bool
+    ) -> None:
+        self.examiner, self.specimen, self.keeps, self.briefly = examiner, specimen, keeps, briefly
         self.options, self.rng, self.runs = options_for(examiner.solver), random.Random(0), 0
 
     @property
     def size(self) -> _Size:
-        return _Size.of(self.finding.generated, self.finding.violation.step)
+        return _Size.of(self.specimen.generated, self.specimen.violation.step)
 
     @property
     def most_runs(self) -> int:
-        # Where the first failure would not become small, the fault itself needs the room.
-        hopeful = not any(_Size.of(other.generated, other.violation.step)[0] for other in self.others[:1])
-        runs = _RUNS_FOR_THE_REST if self.others else _RUNS
-        return runs * (_PERSISTENCE if self.size.too_large_for_paper and hopeful else 1)
+        if self.briefly:
+            return _RUNS_FOR_THE_REST
+        return _RUNS * (_PERSISTENCE if self.size.too_large_for_paper else 1)
 
-    def shrunk(self) -> Finding:
-        self._adopt_first((other.generated, other.recipe) for other in self.others)
-        self._round()
-        if self.size.too_large_for_paper and not self.others:
+    def shrunk(self, others: Sequence[Specimen]) -> Specimen:
+        if not self._adopt_first((other.generated, other.recipe) for other in others):
+            self._round()
+        if self.size.too_large_for_paper and not self.briefly:
             self.runs = 0
             self._round()  # the small problems now inherit simple choices
         # The image may fail on its own, and nothing after the failing step is needed.
-        for case in _trimmed(self.finding):
-            if self.examiner.seconds_lost or self._adopt(case, self.finding.recipe, lambda size: True):
+        for case in _trimmed(self.specimen):
+            if self.examiner.seconds_lost or self._adopt(case, self.specimen.recipe, lambda size: True):
                 break
-        return self.finding
+        return self.specimen
 
     def _round(self) -> None:
         while self.size > (False, _FEW_DIMENSIONS, _FEW_STEPS) and self._adopt_recipe(self._small(), True):
@@ -89,7 +99,7 @@ class _Shrinker:
 
     def _small(self) -> Iterator[Recipe]:
         """Fresh small problems: a rare fault is often out of reach of any one change."""
-        if not (recipe := self.finding.recipe):
+        if not (recipe := self.specimen.recipe):
             return
         rng, options = self.rng, self.options
         families = [kind for kind in options["family"] if kind in _SMALL] or options["family"]
@@ -104,7 +114,7 @@ class _Shrinker:
             yield dataclasses.replace(recipe, **redrawn, max_iter=cap, variation=draw)
 
     def _simpler(self, choice: str) -> Iterator[Recipe]:
-        if not (recipe := self.finding.recipe):
+        if not (recipe := self.specimen.recipe):
             return
         ordered = list(dict.fromkeys([*self.options[choice], getattr(recipe, choice)]))
         for option in ordered[: ordered.index(getattr(recipe, choice))][:4]:
@@ -129,20 +139,20 @@ class _Shrinker:
         def wanted(name: str, violation: Violation) -> bool:
             return is_gain(_Size.of(case, violation.step))
 
-        if self.examiner.solver.rules_out(case.problem):
+        if self.examiner.solver.rules_out(case.problem) or self.examiner.solver.accepts(case.problem):
             return False
-        verdict = self.examiner.examine(case, [self.name], wanted)[1].get(self.name)
-        if not (isinstance(verdict, Violation) and wanted(self.name, verdict)):
+        verdict = self.examiner.examine(case, [self.specimen.check], wanted)[1].get(self.specimen.check)
+        if not (isinstance(verdict, Violation) and wanted(self.specimen.check, verdict)):
             return False
-        self.finding = Finding(case, verdict, recipe)
-        return True
+        smaller = dataclasses.replace(self.specimen, case=case, violation=verdict, recipe=recipe)
+        if is_kept := self.keeps(smaller):
+            self.specimen = smaller
+        return is_kept
 
 
-def _trimmed(finding: Finding) -> Iterator[Case]:
-    whole, step = finding.generated, finding.violation.step
+def _trimmed(specimen: Specimen) -> Iterator[Case]:
+    whole, step = specimen.generated, specimen.violation.step
     for case in [Case(whole.problem), Case(whole.image[1]), whole] if whole.image else [whole]:
         caps = range(_FEW_STEPS + 2) if step is None else range(step + 1, step + 4)
-        for cap in (cap for cap in caps if cap < case.problem.max_iter):
-            image = case.image and (case.image[0], dataclasses.replace(case.image[1], max_iter=cap))
-            yield Case(dataclasses.replace(case.problem, max_iter=cap), image)
+        yield from (case.with_cap(cap) for cap in caps if cap < case.problem.max_iter)
         yield case

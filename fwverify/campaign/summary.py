@@ -2,16 +2,22 @@
 
 from __future__ import annotations
 
+import contextlib
+import linecache
 from collections import Counter
+from pathlib import Path
 
+from fwverify.campaign.leads import Diagnosis, Lead
 from fwverify.campaign.tally import Tally
 from fwverify.checks.catalogue import CHECKS
+from fwverify.diagnosis.causes import Specimen
 from fwverify.judge.step import Ruling
 from fwverify.models.posing import as_case
 from fwverify.observe.declaration import Solver
+from fwverify.observe.edits import Edit, amended, as_source, limits_of
 from fwverify.report.problem_text import describe
 from fwverify.report.report import Report
-from fwverify.report.result import CheckResult, Failure
+from fwverify.report.result import CheckResult, Failure, Finding
 from fwverify.words import count
 
 _LEAST_JUDGED = 0.1  # of the steps short of convergence, for a pass
@@ -24,20 +30,20 @@ _HELP = {
 }
 
 
-def report_of(solver: Solver, tally: Tally) -> Report:
-    results = []
+def report_of(solver: Solver, diagnosis: Diagnosis) -> Report:
+    tally, results = diagnosis.tally, []
+    findings = [_finding(solver, lead) for lead in diagnosis.leads]
+    failures = {name: _failure(solver, *found) for name, found in diagnosis.failures.items()}
+    failures |= {finding.checks[0]: finding.failure for finding in reversed(findings)}
     for name, check in CHECKS.items():
         result = CheckResult(
             name, "passed", tally.examined[name], expected=solver.expected_failures.get(name)
         )
         result.closest = tally.closest.get(name)
-        if finding := tally.findings.get(name):
-            result.status = "failed"
-            case = as_case(solver, finding.case, False)
-            image = f"; and its image under {case.image[0].name}" if case.image else ""
-            result.failure = Failure(finding.violation, describe(case.problem) + image, case)
+        if name in failures:
+            result.status, result.failure = "failed", failures[name]
             if name == "completes":
-                result.failure.causes = dict(sorted(tally.mishaps.items()))
+                result.failure.causes = dict(sorted((diagnosis.mishaps | tally.mishaps).items()))
         elif not result.problems:
             result.status, result.reason = (
                 "skipped",
@@ -51,10 +57,48 @@ def report_of(solver: Solver, tally: Tally) -> Report:
     )
     judged = tally.rulings[Ruling.ALLOWED] + tally.rulings[Ruling.REJECTED]
     report.basis = _basis(judged, tally.rulings[Ruling.UNDECIDED], report["converges"].status != "skipped")
-    if not tally.rulings[Ruling.REJECTED]:
-        report.doubt = _blindness(solver, tally) or _doubt(judged, tally)
+    report.doubt = _doubt(solver, tally)
     report.passed_over = tally.passed_over.total()
+    report.findings, report.limits = findings, limits_of(solver)
+    if retry := diagnosis.retry:
+        report.edit, report.retried = dict(diagnosis.edit), retry.problems
+        report.retry_doubt = _doubt(amended(solver, diagnosis.edit), retry)
+    report.behaves_as = next((h.behaves_as for h in diagnosis.all_habits if h.behaves_as), None)
     return report
+
+
+def _failure(solver: Solver, specimen: Specimen, edit: Edit) -> Failure:
+    case = as_case(amended(solver, edit), specimen.case, False)
+    image = f"; and its image under {case.image[0].name}" if case.image else ""
+    return Failure(specimen.violation, describe(case.problem) + image, case, assuming=dict(edit))
+
+
+def _finding(solver: Solver, lead: Lead) -> Finding:
+    check, failure = lead.shown.check, _failure(solver, lead.shown, lead.edit)
+    checks = [check, *(name for name in CHECKS if name in lead.cause.checks and name != check)]
+    finding = Finding(failure, checks, lead.cause.problems, hint=lead.hint, printed=lead.printed)
+    finding.lines = {
+        f"{_as_typed(line.file)}:{line.number}": linecache.getline(line.file, line.number).strip()
+        for line in lead.lines
+    }
+    if lead.premise:
+        finding.only_when, finding.support = lead.premise.feature.words, lead.premise.support
+    if lead.worst and lead.worst.damage.words:
+        finding.worst, finding.worst_failure = (
+            lead.worst.damage.words,
+            _failure(solver, lead.worst, lead.edit),
+        )
+    if lead.habit:
+        finding.declare, finding.condition = as_source(lead.habit.edit), lead.habit.condition
+        finding.hint = lead.habit.sign
+    return finding
+
+
+def _as_typed(file: str) -> str:
+    """From the current folder, if it lies there."""
+    with contextlib.suppress(ValueError, OSError):
+        return str(Path(file).relative_to(Path.cwd()))
+    return file
 
 
 def _basis(judged: int, undecided: int, converges: bool) -> str:
@@ -76,7 +120,12 @@ def _commonest(reasons: Counter[str]) -> str:
     return max(sorted(reasons), key=reasons.__getitem__)
 
 
-def _doubt(judged: int, tally: Tally) -> str:
+def _doubt(solver: Solver, tally: Tally) -> str:
+    if tally.rulings[Ruling.REJECTED]:
+        return ""
+    if blindness := _blindness(solver, tally):
+        return blindness
+    judged = tally.rulings[Ruling.ALLOWED]
     # A run that has closed its gap down to rounding has no more to show, whatever its tol.
     undecided = tally.rulings[Ruling.UNDECIDED] - tally.doubts["floor"] * bool(judged)
     if judged >= _LEAST_JUDGED * (judged + undecided):

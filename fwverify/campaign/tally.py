@@ -8,9 +8,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from fwverify.campaign.examiner import Verdicts
 from fwverify.checks.catalogue import CHECKS
 from fwverify.checks.violation import Violation
+from fwverify.diagnosis.causes import Cause, Specimen, key_of, roots
+from fwverify.diagnosis.damage import damage_of
+from fwverify.diagnosis.examiner import Verdicts
+from fwverify.diagnosis.features import Subject
+from fwverify.diagnosis.premises import Census
 from fwverify.judge.evidence import Evidence
 from fwverify.judge.step import Ruling
 from fwverify.observe.trace import Channel
@@ -23,20 +27,6 @@ IGNORES_CAP = (
     'or read its iterates with watch="function:variable"'
 )
 _CLOSED = 1e-4  # of the first gap
-
-
-@dataclass(frozen=True)
-class Finding:
-    case: Case | Draw
-    violation: Violation
-    recipe: Recipe | None = None  # None for a saved case, and for a model's
-    origin: int | None = None  # the seed on which Hypothesis drew a model's data
-
-    @property
-    def generated(self) -> Case:
-        """The case of a solver without a model."""
-        assert isinstance(self.case, Case)
-        return self.case
 
 
 @dataclass
@@ -54,27 +44,37 @@ class Tally:
     mishaps: Counter[str] = field(default_factory=Counter)  # so that the first does not hide the others
     lacking: dict[str, str] = field(default_factory=dict)  # why a check had no claim about the first problem
     closest: dict[str, float] = field(default_factory=dict)
-    findings: dict[str, Finding] = field(default_factory=dict)  # the first for each check
+    findings: dict[str, Specimen] = field(default_factory=dict)  # the first for each check
+    causes: dict[str, Cause] = field(default_factory=dict)  # by the key of their root
+    features: Counter[str] = field(default_factory=Counter)  # of all problems
+    kinds: Counter[str] = field(default_factory=Counter)  # of violation, by their keys
+    avoided: list[str] = field(default_factory=list)  # features, at which a finding is known already
     fail_fast: bool = False
     halted: bool = False  # by a hang, which is too costly to meet again, or by failing fast
+
+    @property
+    def census(self) -> Census:
+        return Census(self.problems, self.features)
+
+    def is_new(self, check: str, violation: Violation) -> bool:
+        """Then it may be shown, and so must not rest on guessed iterates."""
+        return check not in self.findings or key_of(check, violation) not in self.kinds
 
     def note(
         self, case: Case, source: Recipe | int | None, runs: list[Evidence], found: Verdicts
     ) -> Counter[str]:
         """``source`` is the case's recipe or origin. Returns the situations that these runs met."""
-        recipe, origin = (None, source) if isinstance(source, int) else (source, None)
-        kept = case if case.problem.data is None else Draw.of(case.problem)
         self.problems += 1
+        self.note_failures(case, source, runs, found)
         self.examined.update(found.keys())
         if runs[0].usable and not self.channels:
             self.lacking = {name: why for name, check in CHECKS.items() if (why := check.lacks(runs[0]))}
         for name, verdict in found.items():
             if isinstance(verdict, Violation):
-                self.findings.setdefault(name, Finding(kept, verdict, recipe, origin))
                 self.halted |= self.fail_fast
             elif verdict.closest is not None:
                 self._approach(name, verdict.closest)
-        met = Counter(name for name, present in _features(source, runs[0]).items() if present)
+        met = Counter(name for name, present in _situations(source, runs[0]).items() if present)
         for run in runs:
             self.followed += run.trace.steps > 1
             if run.trace.ignores_cap:
@@ -92,6 +92,22 @@ class Tally:
                 met += _events(run)
         self.coverage += met
         return met
+
+    def note_failures(
+        self, case: Case, source: Recipe | int | None, runs: list[Evidence], found: Verdicts
+    ) -> None:
+        recipe, origin = (None, source) if isinstance(source, int) else (source, None)
+        kept = case if case.problem.data is None else Draw.of(case.problem)
+        features = tuple(Subject(runs[0].solver, case, recipe, runs[0]).features)
+        self.features.update(features)
+        for name, verdict in found.items():
+            if isinstance(verdict, Violation):
+                self.kinds[key_of(name, verdict)] += 1
+                self.findings.setdefault(name, Specimen(name, kept, verdict, recipe, origin, features))
+        for key, (name, violation, checks) in roots(runs[0].solver, found).items():
+            damage = damage_of(runs[violation.on_image], checks)
+            specimen = Specimen(name, kept, violation, recipe, origin, features, damage)
+            self.causes.setdefault(key, Cause()).add(Cause.of(specimen, checks))
 
     def _approach(self, name: str, ratio: float) -> None:
         self.closest[name] = max(ratio, self.closest.get(name, 0.0))
@@ -111,11 +127,15 @@ class Tally:
         for name, ratio in later.closest.items():
             self._approach(name, ratio)
         self.lacking = self.lacking or later.lacking
+        self.features += later.features
+        self.kinds += later.kinds
+        for key, cause in later.causes.items():
+            self.causes.setdefault(key, Cause()).add(cause)
         self.findings = later.findings | self.findings
         self.halted |= later.halted
 
 
-def _features(source: Recipe | int | None, run: Evidence) -> dict[str, bool]:
+def _situations(source: Recipe | int | None, run: Evidence) -> dict[str, bool]:
     if source is None:
         return {"saved cases": run.trace.channel is not Channel.FILE}
     problem = run.problem

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from fwverify.campaign.leads import Diagnosis
 from fwverify.campaign.summary import report_of
 from fwverify.campaign.tally import Tally
 from fwverify.checks.catalogue import CHECKS, verdicts
@@ -60,7 +61,7 @@ def check_trace(
     tally.note(
         Case(problem), None, [run], verdicts(run, [name for name in CHECKS if name not in _OF_LIVE_RUNS])
     )
-    report = report_of(solver, tally)
+    report = report_of(solver, Diagnosis(tally))
     for check in _OF_LIVE_RUNS:
         report[check].reason = "a trace does not show this: give the solver itself to fwverify check"
     report["converges"].reason = "it is judged on easy problems: give the solver itself to fwverify check"

@@ -10,6 +10,7 @@ from fwverify.checks.registry import Examined, Findings, check
 from fwverify.checks.violation import Violation
 from fwverify.judge.evidence import Evidence
 from fwverify.judge.step import Ruling
+from fwverify.observe.channels import LARGEST_GROWN_CAP
 from fwverify.observe.trace import Channel
 from fwverify.words import apart, count
 
@@ -29,7 +30,7 @@ def a_stop_before_the_cap_needs_a_small_gap(run: Evidence) -> Findings:
     ignores_cap = run.solver.capped and not trace.reads_cap and moves > 1  # a shorter run need not ask
     subject = "the solver ignores max_iter: it" if ignores_cap else "the solver"
     if moves > cap + 1 and run.solver.capped:
-        taken = f"{moves} steps" + " or more" * ignores_cap
+        taken = f"{moves} steps" + " or more" * (ignores_cap and moves >= cap + LARGEST_GROWN_CAP)
         yield Violation(f"{subject} took {taken} with max_iter = {cap}", cap + 1, cause="cap")
     may_idle = trace.hides_standstills and trace.reads_cap and (trace.most_iterations or cap) >= cap - 1
     is_early = trace.steps + trace.last_step_unseen + _unseen_steps(run) < cap - 1
@@ -41,7 +42,7 @@ def a_stop_before_the_cap_needs_a_small_gap(run: Evidence) -> Findings:
             f"a stop at a gap of {tol} or less" + ", or where the gain is small" * (run.solver.stop == "own"),
             f"a Frank-Wolfe gap of {gap}",
             "if it goes on, why is its step 0? If it stops, " * may_idle
-            + "stop on the gap, against problem.tol; declare a tolerance of the solver's own with tol=...",
+            + "stop on the gap, against problem.tol",
             cause="cap" if ignores_cap else "freeze" if may_idle else "stop",
         )
     yield Examined()

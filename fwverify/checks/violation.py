@@ -16,3 +16,4 @@ class Violation:
     targets: tuple[tuple[float, ...], ...] = ()  # the points that an allowed step reaches, for the plot
     path: tuple[tuple[float, ...], ...] = ()  # the iterates up to the end of the step
     cause: str = ""  # tells apart the ways in which one check fails
+    on_image: bool = False  # in the run on a case's affine image

@@ -16,6 +16,7 @@ from fwverify.report.escaping import printable
 
 COMMANDS = {
     "check": "search for a problem on which a solver is not what it claims to be",
+    "identify": "find the declaration that fits a solver",
     "replay": "run a saved case again",
     "check-trace": "check a run that any program wrote down",
     "init": "write a commented adapter to start from",

@@ -19,7 +19,7 @@ from fwverify.observe.declaration import STEPS, VARIANTS
 from fwverify.sandbox import FORK
 
 
-def configure(parser: argparse.ArgumentParser) -> None:
+def add_solver(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add(
         "target",
@@ -28,8 +28,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="file.py:function, module:function, or a name such as away or copt-pairwise",
     )
     add("--command", metavar='"PROGRAM ARGS"', help="instead of TARGET, a program that speaks JSON Lines")
-    add("--variant", choices=VARIANTS, help="the algorithm that the solver claims to be")
-    add("--step", choices=STEPS, help="its step rule")
     add(
         "--model",
         metavar="NAME",
@@ -37,17 +35,30 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     add("--seed", type=int, default=0, metavar="N", help="the same seed gives the same result (default 0)")
     add(
-        "--examples",
-        type=int,
-        metavar="N",
-        help=f"problems to try (default {DEFAULT_EXAMPLES}, fewer after a failure)",
-    )
-    add(
         "--jobs",
         type=int,
         default=min(os.cpu_count() or 1, 4) if FORK else 1,
         metavar="N",
         help="worker processes (default %(default)s)",
+    )
+
+
+def target_of(args: argparse.Namespace) -> str:
+    if (args.target is None) == (args.command is None):
+        raise InputError("give either a TARGET or --command")
+    return args.target or COMMAND_PREFIX + args.command
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_solver(parser)
+    add = parser.add_argument
+    add("--variant", choices=VARIANTS, help="the algorithm that the solver claims to be")
+    add("--step", choices=STEPS, help="its step rule")
+    add(
+        "--examples",
+        type=int,
+        metavar="N",
+        help=f"problems to try (default {DEFAULT_EXAMPLES}, fewer after a failure)",
     )
     add(
         "--cases",
@@ -70,8 +81,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    if (args.target is None) == (args.command is None):
-        raise InputError("give either a TARGET or --command")
+    target = target_of(args)
     expected = {name: reason for name, _, reason in (entry.partition("=") for entry in args.expect_failure)}
     if not all(expected.values()):
         raise InputError("--expect-failure takes CHECK=REASON")
@@ -85,14 +95,12 @@ def run(args: argparse.Namespace) -> int:
 
     def progress(stage: str, problems: int) -> None:
         nonlocal shown
-        if stage != "checking" or time.monotonic() - shown > 0.1:
+        if stage != bar.tasks[0].description or time.monotonic() - shown > 0.1:
             bar.update(task, description=stage, completed=min(problems, total), refresh=True)
             shown = time.monotonic()
 
     with output.stdout_reserved():
-        solver = load_solver(
-            args.target or COMMAND_PREFIX + args.command, args.variant, args.step, args.model
-        )
+        solver = load_solver(target, args.variant, args.step, args.model)
         solver = dataclasses.replace(solver, expected_failures=solver.expected_failures | expected)
         options = {
             name: getattr(args, name)

@@ -25,6 +25,7 @@ import fwverify
     # start="vertex",                or "centre", "origin", or a function of the polytope
     # dtype="float32",
     # tol=1e-6,                      a stopping tolerance of its own
+    # radius=1, min_iter=1, ...      habits: the report offers those that it finds
     # affine_invariant=True,         a claim for adaptive and other; the paper's methods imply it
 )
 def run(problem):

@@ -17,6 +17,8 @@ from fwverify.report.terminal import render
 from fwverify.sandbox import DEFAULT_TIMEOUT
 from fwverify.storage import write_atomically
 
+EXIT_CODES = {"pass": 0, "fail": 1, "inconclusive": 2}
+
 
 def add_timeout(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
@@ -29,6 +31,7 @@ def add_timeout(parser: argparse.ArgumentParser) -> None:
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("-v", "--verbose", action="store_true", help="also print each check, and the counts")
     parser.add_argument("--json", action="store_true", help="print the report as one JSON document")
     parser.add_argument("--junit", metavar="FILE", help="also write the report as JUnit XML")
 
@@ -52,9 +55,9 @@ def finish(report: Report, args: argparse.Namespace) -> int:
         print(json.dumps(report.to_json(), indent=2))
         args.printed = True
     else:
-        Console(soft_wrap=True).print(render(report))
+        Console(soft_wrap=True).print(render(report, args.verbose))
     if args.junit:
         write_atomically(args.junit, to_junit(report))
     if report.verdict == "inconclusive":
         print(f"fwverify: inconclusive: {report.reason}", file=sys.stderr)
-    return ("pass", "fail", "inconclusive").index(report.verdict)
+    return EXIT_CODES[report.verdict]

@@ -1,1 +1,1 @@
-"""From violations to what a solver is instead."""
+"""From violations to findings: their causes, premises, lines and cures, found by experiment."""

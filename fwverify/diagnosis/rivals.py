@@ -1,70 +1,112 @@
-"""Naming what a solver is, when it is not what it says."""
+"""Which variant and rule a solver's runs fit."""
 
 from __future__ import annotations
 
-import contextlib
-import dataclasses
-import itertools
-from collections import Counter
-from collections.abc import Callable, Iterator
-from typing import Any
+import statistics
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
 
 from fwverify.errors import FwverifyError
 from fwverify.judge.evidence import Evidence
 from fwverify.judge.rules import RULES
 from fwverify.judge.step import Ruling
-from fwverify.models.posing import Rejected, for_data, fresh_case
 from fwverify.observe.declaration import VARIANT_TRAITS, Solver
-from fwverify.problems.cases import Case
-from fwverify.strategies.maps import case_of
-from fwverify.strategies.recipe import evenly_drawn
+from fwverify.observe.edits import Edit, amended
+from fwverify.observe.schedule import Schedule
 
-_PROBLEMS, _CAP = 60, 12
-_LEAST_STEPS = 100
-
-
-def behaves_as(declared: Solver, case: Case, runs_on: Callable[[Case], list[Evidence]]) -> str | None:
-    """Another variant and rule that allow the run on the failing case, and each step of a sample of runs."""
-    # Backtracking allows nearly any short step, so fitting it says nothing.
-    rivals = [
-        dataclasses.replace(declared, variant=variant, step=step, step_size=None)
-        for variant, traits in VARIANT_TRAITS.items()
-        for step in traits.steps
-        if traits.named and not traits.simplex_like and RULES[step].determined
-    ]
-    allowed = Counter[int]()
-    for sample in itertools.chain([case], _samples(declared)):
-        for run in runs_on(sample):
-            if not run.usable:
-                return None
-            for rival in list(rivals):
-                try:
-                    rulings = Counter(step.ruling for step in Evidence(rival, run.problem, run.trace).steps)
-                except FwverifyError:  # it needs a constant of f, or faces, that this problem lacks
-                    rulings = Counter([Ruling.REJECTED])
-                allowed[id(rival)] += rulings[Ruling.ALLOWED]
-                if rulings[Ruling.REJECTED]:
-                    rivals.remove(rival)
-        if not rivals:
-            return None
-    best = max(rivals, key=lambda rival: allowed[id(rival)])
-    return f"{best.variant} with {best.step} steps" if allowed[id(best)] >= _LEAST_STEPS else None
+NAMED = tuple(variant for variant, traits in VARIANT_TRAITS.items() if traits.named)
+_POWERS = (1, 1 / 2, 2 / 3, 3 / 4, 1 / 3)
+_AGREEMENT = 1e-4  # of a step, with its schedule
 
 
-def _samples(solver: Solver) -> Iterator[Case]:
-    if solver.model is None:
-        for variation in range(_PROBLEMS - 1):
-            plain: dict[str, Any] = {
-                "max_iter": _CAP,
-                "start": "vertex",
-                "image": "none",
-                "loose": 0,
-                "dust": 0,
-            }
-            yield case_of(dataclasses.replace(evenly_drawn(solver, variation), **plain), solver)
-        return
-    drawn: list[dict[str, Any]] = []
-    for_data(solver, drawn.append, 0)
-    for data in drawn:
-        with contextlib.suppress(Rejected):
-            yield fresh_case(solver, data, _CAP, 2.0**-24)
+@dataclass
+class Rival:
+    """A claim, and how it has fared on the runs so far."""
+
+    edit: Edit
+    solver: Solver
+    runs: int = 0
+    misfits: int = 0
+    fits: int = 0  # the runs with a step that is allowed, and none that is rejected
+    allowed: int = 0  # steps, in the runs that fit
+
+    @classmethod
+    def of(cls, solver: Solver, variant: str, step: str, schedule: Schedule | None = None) -> Rival:
+        edit = {"variant": variant, "step": step, "step_size": schedule}
+        return cls(edit, amended(solver, edit))
+
+    def judge(self, run: Evidence) -> None:
+        if self.solver.rejects_polytope(run.problem.polytope):
+            return
+        try:
+            rulings = Counter(step.ruling for step in Evidence(self.solver, run.problem, run.trace).steps)
+        except FwverifyError:  # it needs a constant of f, or faces, that this problem lacks
+            rulings = Counter([Ruling.REJECTED])
+        self.runs += 1
+        self.misfits += bool(rulings[Ruling.REJECTED])
+        self.fits += bool(rulings[Ruling.ALLOWED]) and not rulings[Ruling.REJECTED]
+        self.allowed += rulings[Ruling.ALLOWED] * (not rulings[Ruling.REJECTED])
+
+    @property
+    def share(self) -> float:
+        return self.fits / max(self.runs, 1)
+
+    def __str__(self) -> str:
+        schedule = f" of {repr(self.solver.step_size).removeprefix('lambda t: ')}" * bool(
+            self.solver.step_size
+        )
+        return f"{self.solver.variant} with {self.solver.step} steps{schedule}"
+
+
+def rivals_of(solver: Solver, runs: Sequence[Evidence], variants: Iterable[str] = NAMED) -> list[Rival]:
+    """Each variant with each rule that has one size for a step, and with the schedule that the runs show."""
+    found = []
+    for variant in variants:
+        steps = [step for step in VARIANT_TRAITS[variant].steps if RULES[step].determined]
+        found += [Rival.of(solver, variant, step) for step in steps]
+        if "open-loop" in steps and (schedule := schedule_of(solver, variant, runs)):
+            found.append(Rival.of(solver, variant, "open-loop", schedule))
+    return found
+
+
+def schedule_of(solver: Solver, variant: str, runs: Sequence[Evidence]) -> Schedule | None:
+    """The one that gives the steps which are not at their largest, unless that is the usual one."""
+    free, seen = Rival.of(solver, variant, "other").solver, defaultdict(list)
+    for run in runs:
+        if free.rejects_polytope(run.problem.polytope):
+            continue
+        for t, step in enumerate(Evidence(free, run.problem, run.trace).steps):
+            if step.ruling is not Ruling.ALLOWED:
+                break
+            if not (move := step.attempts[0].move).at_largest and move.spread < _AGREEMENT * move.step:
+                seen[t].append(move.step)
+    sizes = {t: statistics.median_high(steps) for t, steps in sorted(seen.items())}
+    if len(sizes) < 3:
+        return None
+    for schedule in _schedules_through(sizes):
+        fits = [abs(schedule(t) - size) <= _AGREEMENT * size for t, size in sizes.items()]
+        if sum(fits) >= max(3, 3 / 4 * len(fits)):
+            return None if schedule == Schedule(2, 2) else schedule
+    return None
+
+
+def _schedules_through(sizes: dict[int, float]) -> Iterable[Schedule]:
+    """size^(-1 / power) is linear in t."""
+    (first, a), _, (last, b), *_ = sizes.items()
+    for power in _POWERS:
+        with np.errstate(all="ignore"):
+            low, high = np.array([a, b]) ** (-1 / power)
+            offset = low * (last - first) / (high - low) - first
+        if 0.005 < offset < 1e5:
+            offset = _rounded(offset)
+            yield Schedule(_rounded(a * (first + offset) ** power), offset, power)
+    yield Schedule(_rounded(a), 1, 0)
+
+
+def _rounded(value: float) -> float:
+    simple = float(Fraction(value).limit_denominator(100))
+    return simple if abs(simple - value) <= _AGREEMENT * value else float(f"{value:.15g}")

@@ -147,7 +147,7 @@ class Solver:
         return self.function(problem)
 
     @property
-    def labels(self) -> dict[str, str]:
+    def labels(self) -> dict[str, Any]:
         """What a saved file says of it."""
         model = {"model": self.model} if isinstance(self.model, str) else {}
         return {"target": self.name, "variant": self.variant, "step": self.step, **model}

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import hashlib
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import cloudpickle
 
-from fwverify.errors import InputError, naming
-from fwverify.formats.json_file import FORMAT, array, check_format, fields, read_json
+from fwverify.errors import InputError
+from fwverify.formats.json_file import FORMAT, array, check_format, fields
 from fwverify.formats.values import decoded, encoded
 from fwverify.numbers import as_float, to_json
 from fwverify.problems.affine import AffineMap
@@ -20,6 +20,7 @@ from fwverify.problems.problem import Problem
 from fwverify.storage import write_atomically
 
 _LABELS = ("check", "target", "variant", "step")
+_EXTRAS = ("model", "assuming")
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +59,10 @@ class Case:
     problem: Problem
     image: tuple[AffineMap, Problem] | None = None
 
+    def with_cap(self, cap: int) -> Case:
+        image = self.image and (self.image[0], replace(self.image[1], max_iter=cap))
+        return Case(replace(self.problem, max_iter=cap), image)
+
     def to_spec(self) -> dict[str, Any]:
         if self.problem.data is not None:
             return Draw.of(self.problem).to_spec()
@@ -77,12 +82,12 @@ class SavedCase:
     variant: str
     step: str
     model: str | None = None  # where it goes by a name
+    assuming: dict[str, Any] | None = None  # keywords that are added to the solver's declaration, as data
 
     def to_spec(self) -> dict[str, Any]:
-        labels = {name: getattr(self, name) for name in _LABELS} | (
-            {"model": self.model} if self.model else {}
-        )
-        return {"format": FORMAT, **labels, **self.case.to_spec()}
+        labels = {name: getattr(self, name) for name in _LABELS}
+        extras = {name: value for name in _EXTRAS if (value := getattr(self, name))}
+        return {"format": FORMAT, **labels, **extras, **self.case.to_spec()}
 
     def save(self, folder: str | Path) -> Path:
         text = json.dumps(self.to_spec())
@@ -99,9 +104,14 @@ class SavedCase:
             raise InputError(f"{', '.join(labels)} must be strings")
         return labels
 
+    @staticmethod
+    def assumed(document: Any) -> Any:
+        return _fields(document).get("assuming", {})
+
     @classmethod
     def from_spec(cls, document: Any) -> SavedCase:
-        spec, labels = _fields(document), cls.labels(document)
+        spec = _fields(document)
+        labels: dict[str, Any] = cls.labels(document) | {"assuming": spec.get("assuming")}
         if "data" in spec:
             return cls(Draw.from_spec(spec), **labels)
         problem, image = problem_from_spec(spec["problem"]), None
@@ -117,14 +127,9 @@ class SavedCase:
             image = AffineMap(str(parts["name"]), *arrays), mapped
         return cls(Case(problem, image), **labels)
 
-    @classmethod
-    def load(cls, path: str | Path) -> SavedCase:
-        with naming(path):
-            return cls.from_spec(read_json(path))
-
 
 def _fields(document: Any) -> dict[str, Any]:
     check_format(document)
     if isinstance(document, dict) and "data" in map(str.lower, map(str.strip, document)):
-        return fields(document, "the case", (*_LABELS, "data", "max_iter", "tol"), ("format", "model"))
-    return fields(document, "the case", (*_LABELS, "problem"), ("format", "image"))
+        return fields(document, "the case", (*_LABELS, "data", "max_iter", "tol"), ("format", *_EXTRAS))
+    return fields(document, "the case", (*_LABELS, "problem"), ("format", "image", "assuming"))

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+import contextlib
 import pprint
-import sys
+from collections.abc import Iterator
 from pathlib import Path
 
-from fwverify.errors import InputError
+from fwverify.observe.edits import to_spec
 from fwverify.problems.cases import SavedCase
-from fwverify.report.escaping import printable
-from fwverify.report.result import Failure
+from fwverify.report.escaping import warn
+from fwverify.report.result import Failure, Outcome
 from fwverify.report.step_plot import plot_step
 from fwverify.storage import write_atomically
 
@@ -24,19 +25,51 @@ raise SystemExit(0 if report.ok else 1)
 """
 
 
-def write_artefacts(failure: Failure, saved: SavedCase, folder: str | Path) -> None:
+def write_artefacts(report: Outcome, labels: dict[str, str], folder: str | Path) -> None:
+    """Whatever goes wrong here is a warning: the report is worth more than its files."""
+    failures = [(finding.checks[0], finding.failure) for finding in report.findings]
+    failures += [(check.name, check.failure) for check in report.checks if check.failure]
+    troubles: set[str] = set()
+    for check, failure in {id(failure): (check, failure) for check, failure in failures}.values():
+        with _noting(troubles, "no case was saved"):
+            saved = _save(failure, check, labels, folder)
+            with _noting(troubles, "no script was written"):
+                _write_script(failure, saved)
+            with _noting(troubles, "no plot was drawn"):
+                _plot(failure, check)
+    for finding in report.findings:
+        if worst := finding.worst_failure:
+            with _noting(troubles, "no case was saved"):
+                _save(worst, finding.checks[0], labels, folder)
+    for trouble in sorted(troubles):
+        warn(trouble)
+
+
+@contextlib.contextmanager
+def _noting(troubles: set[str], loss: str) -> Iterator[None]:
     try:
-        path = saved.save(folder)
-    except InputError as error:  # a user's own data may be of any type
-        print(printable(f"fwverify: no case was saved: {error}"), file=sys.stderr)
-        return
-    failure.path = str(path)
-    script = _SCRIPT.format(case=pprint.pformat(saved.to_spec(), width=100, compact=True, sort_dicts=False))
-    failure.script = str(write_atomically(path.with_suffix(".py"), script))
-    # A case keeps its image only where neither problem fails alone, and then the image's step is at fault.
+        yield
+    except Exception as error:  # a user's own data may be of any type, and a plot may fail in any way
+        troubles.add(f"{loss}: {getattr(error, 'strerror', None) or error}")
+
+
+def _save(failure: Failure, check: str, labels: dict[str, str], folder: str | Path) -> SavedCase:
     assert failure.case is not None
-    image = failure.case.image
-    problem = image[1] if image and saved.check == "affine-invariance" else failure.case.problem
+    saved = SavedCase(failure.case, check, **labels, assuming=to_spec(failure.assuming))
+    failure.path = str(saved.save(folder))
+    return saved
+
+
+def _write_script(failure: Failure, saved: SavedCase) -> None:
+    script = _SCRIPT.format(case=pprint.pformat(saved.to_spec(), width=100, compact=True, sort_dicts=False))
+    failure.script = str(write_atomically(Path(failure.path or "").with_suffix(".py"), script))
+
+
+def _plot(failure: Failure, check: str) -> None:
+    assert failure.case is not None and failure.path is not None
+    # A case keeps its image only where neither problem fails alone, and then the image's step is at fault.
+    image, file = failure.case.image, Path(failure.path).with_suffix(".png")
+    problem = image[1] if image and check == "affine-invariance" else failure.case.problem
     if failure.violation.path and problem.n in (2, 3) and (not image or problem is image[1]):
-        plot_step(problem, failure.violation, path.with_suffix(".png"))
-        failure.plot = str(path.with_suffix(".png"))
+        plot_step(problem, failure.violation, file)
+        failure.plot = str(file)

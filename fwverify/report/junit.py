@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 
 from fwverify.report.escaping import printable
 from fwverify.report.report import Report
-from fwverify.report.terminal import render_failure
+from fwverify.report.terminal import account_of
 
 
 def to_junit(report: Report) -> str:
@@ -18,7 +18,7 @@ def to_junit(report: Report) -> str:
             failure = ElementTree.SubElement(
                 case, "failure", message=printable(check.failure.violation.summary)
             )
-            failure.text = render_failure(check).plain
+            failure.text = account_of(report, check)
         elif check.status != "passed":
             reason = check.reason or f"expected failure: {check.expected}"
             ElementTree.SubElement(case, "skipped", message=printable(reason))

@@ -8,4 +8,8 @@ from fwverify.report.terminal import render
 
 class Report(Outcome):
     def __str__(self) -> str:
-        return render(self).plain
+        return self.text()
+
+    def text(self, verbose: bool = False) -> str:
+        """With ``verbose``, also the table of checks and the counts."""
+        return render(self, verbose).plain

@@ -119,7 +119,7 @@ def test_one_exception_does_not_hide_another():
     report = fwverify.check_solver(run, variant="other", step="other", examples=30, shrink=False)
     causes = report["completes"].failure.causes
     assert [cause.split(" at ")[0] for cause in causes] == ["raised KeyError", "raised ValueError"]
-    assert sum(causes.values()) == 30 and all(cause in str(report) for cause in causes)
+    assert sum(causes.values()) == 30 and len(report.findings) == 2
 
 
 @pytest.mark.parametrize("jobs", ["1", "2"])

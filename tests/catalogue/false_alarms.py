@@ -7,13 +7,13 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
 import fwverify
-from fwverify.report.terminal import render_failure
+from fwverify.report.terminal import account_of
 from tests.catalogue import RIGHT
 
 
 def search(examples, name, seed):
     report = fwverify.check_solver(RIGHT[name], seed, examples=examples, shrink=False)
-    alarms = [render_failure(check).plain for check in report.failures]
+    alarms = [account_of(report, check) for check in report.failures]
     print(f"{name}, seed {seed}: {report.steps}", *alarms, sep="\n", flush=True)
     return Counter(report.steps, problems=report.problems, alarms=len(alarms))
 

@@ -15,6 +15,7 @@ import fwverify
 from fwverify.bench.baseline import Baseline
 from fwverify.campaign.journal import Journal
 from fwverify.formats.arrays import read_array
+from fwverify.formats.json_file import read_json
 from fwverify.formats.programs import read_polytope
 from fwverify.formats.traces import read_trace
 from fwverify.problems.cases import SavedCase
@@ -40,7 +41,7 @@ def trace(path):
 
 FILES = {
     "problem.json": (stored("problem"), fwverify.load_problem),
-    "case.json": (stored("case"), SavedCase.load),
+    "case.json": (stored("case"), lambda path: SavedCase.from_spec(read_json(path))),
     "campaign.json": (stored("campaign"), lambda path: Journal(path, SOLVER, 0, 200).load()),
     "baseline.json": (stored("baseline"), Baseline.load),
     "trace.csv": (written(lambda f: np.savetxt(f, POINTS, "%g", ",", header="x1,x2,x3", comments="")), trace),

@@ -39,7 +39,7 @@ def test_a_campaign_goes_on_and_keeps_its_findings(tmp_path):
     )
     after = json.loads(path.read_text())["findings"][0]
     assert (seen[0], seen[-1]) == (101, 200)
-    assert (after["case"], after["violation"]) == (before["case"], before["violation"])
+    assert after["case"] == before["case"] and after["violation"].items() >= before["violation"].items()
     assert after["recipe"].items() >= before["recipe"].items()
 
 

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import copy
 import dataclasses
 import time
 from collections.abc import Callable, Iterable
 from functools import partial
+from typing import Any, Self
+from weakref import WeakKeyDictionary
 
 import scipy.optimize  # noqa: F401  (before any fork, or each child would import it for its first line search)
 
@@ -17,24 +20,66 @@ from fwverify.models.posing import as_case
 from fwverify.numbers import as_float
 from fwverify.observe.channels import observe
 from fwverify.observe.declaration import Solver
+from fwverify.observe.edits import Edit, amended, as_source
 from fwverify.observe.trace import Channel, Mishap, Trace
 from fwverify.problems.cases import Case, Draw
 from fwverify.problems.problem import Problem
 from fwverify.sandbox import Casualty, Sandbox
 
 Verdicts = dict[str, Violation | Examined]
+_AMENDED: WeakKeyDictionary[Solver, dict[str, Solver]] = WeakKeyDictionary()
 
 
-def _observe(solver: Solver, job: Problem | Draw, *options: bool) -> Trace:
+def _serve(solver: Solver, task: Callable[..., Any], edit: Edit, job: Problem | Draw, *options: Any) -> Any:
     """A model's problem may hold any function, so it is made again here and never sent."""
-    return observe(solver, job if isinstance(job, Problem) else as_case(solver, job, False).problem, *options)
+    solver = _amended(solver, edit)
+    return task(solver, job if isinstance(job, Problem) else as_case(solver, job, False).problem, *options)
 
 
-class Examiner(Sandbox):
-    def __init__(self, solver: Solver, timeout: float) -> None:
-        super().__init__(partial(_observe, solver), timeout)
-        self.solver = solver
+def _amended(solver: Solver, edit: Edit) -> Solver:
+    """The same object for the same edit: what is derived from a solver is cached by its identity."""
+    known = _AMENDED.setdefault(solver, {}) if edit else {}
+    if (key := as_source(edit)) not in known:
+        known[key] = amended(solver, edit)
+    return known[key]
+
+
+class Examiner:
+    def __init__(self, solver: Solver, timeout: float, in_this_process: bool = False) -> None:
+        self.declared, self.solver = solver, solver
+        self.edit: Edit = {}  # by which the solver differs from the declared one
+        self.timeout = timeout
+        self._sandbox = None if in_this_process else Sandbox(partial(_serve, solver), timeout)
         self.seconds_lost = 0.0  # to hangs and to memory running out
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        if self._sandbox:
+            self._sandbox.close()
+
+    def under(self, edit: Edit) -> Examiner:
+        """One that shares this one's child, and adds to its declaration."""
+        other = copy.copy(self)
+        other.edit = {**self.edit, **edit}
+        other.solver, other.seconds_lost = _amended(self.declared, other.edit), 0.0
+        return other
+
+    def call(self, task: Callable[..., Any], problem: Problem, *options: Any) -> Any:
+        """``task(solver, problem, *options)``, where the solver runs. It may raise Casualty."""
+        arguments: Any = task, self.edit, problem if problem.data is None else Draw.of(problem), *options
+        if self._sandbox is None:
+            return _serve(self.declared, *arguments)
+        self._sandbox.timeout = self.timeout
+        return self._sandbox.call(*arguments)
+
+    def run(self, problem: Problem) -> Evidence:
+        """With iterates that are no guess."""
+        return self._evidence(problem, True)
 
     def examine(
         self,
@@ -61,8 +106,9 @@ class Examiner(Sandbox):
             mapping, image = case.image
             runs.append(dataclasses.replace(self._evidence(image, confirm), original=(runs[0], mapping)))
             for name, verdict in verdicts(runs[1], names).items():
-                if isinstance(verdict, Violation) and name != "affine-invariance":
-                    verdict = dataclasses.replace(verdict, summary=f"on the image, {verdict.summary}")
+                if isinstance(verdict, Violation):
+                    place = "on the image, " * (name != "affine-invariance")
+                    verdict = dataclasses.replace(verdict, summary=place + verdict.summary, on_image=True)
                 if not isinstance(found.get(name), Violation):
                     found[name] = verdict
         return runs, found
@@ -74,9 +120,7 @@ class Examiner(Sandbox):
     def _trace(self, problem: Problem, confirm: bool, may_start_elsewhere: bool = True) -> Trace:
         started = time.monotonic()
         try:
-            return self.call(
-                problem if problem.data is None else Draw.of(problem), confirm, may_start_elsewhere
-            )
+            return self.call(observe, problem, confirm, may_start_elsewhere)
         except Casualty as casualty:
             if casualty.kind in ("hung", "memory"):
                 self.seconds_lost += time.monotonic() - started

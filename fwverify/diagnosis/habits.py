@@ -1,0 +1,312 @@
+"""Edits to a declaration that may explain a cause, and the experiments that accept or refuse them.
+
+An edit says what a right solver does in place of what was declared. None of them claims less about the
+steps, so `other` and `adaptive` are never offered.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from fwverify.diagnosis.causes import OF_A_STEP, WITHOUT_RESULT, Cause, Specimen
+from fwverify.diagnosis.examiner import Examiner
+from fwverify.diagnosis.experiments import (
+    fit_for,
+    hangs,
+    has_problems,
+    posed_again,
+    roots_on,
+    samples,
+    subject_of,
+    works_in_float32,
+)
+from fwverify.diagnosis.features import INTEGERS, LOW_CAPS, NO_VERTEX, OTHER_RADIUS, Feature
+from fwverify.diagnosis.kinds import kinds_taken
+from fwverify.diagnosis.premises import Census
+from fwverify.diagnosis.rivals import Rival, rivals_of
+from fwverify.errors import FwverifyError
+from fwverify.judge.evidence import Evidence
+from fwverify.judge.methods import METHODS
+from fwverify.observe.declaration import LARGEST_MIN_ITER
+from fwverify.observe.edits import Edit
+from fwverify.observe.schedule import Schedule
+from fwverify.polytopes.radii import radii
+from fwverify.problems.cases import Case
+
+_MOST = 3 / 4  # of its specimens, which an edit must mend: a few may fail for another cause as well
+_SAMPLES, _RIVAL_SAMPLES = 20, 40
+_LEAST_STEPS = 60  # that a rival must allow
+_LONG_CAP = 400
+
+
+class Habit(NamedTuple):
+    topic: str  # the habits of one topic are one finding
+    edit: Edit
+    condition: str  # under which the edit is the right one
+    feature: Feature | None = None  # of the problems that the edit leaves out
+    behaves_as: str | None = None
+    sign: str = ""  # what the solver was seen to do, where the violation does not say
+
+
+class _Inquiry:
+    def __init__(self, examiner: Examiner, cause: Cause, census: Census, failing: Cause) -> None:
+        """``failing`` holds the problems of all causes."""
+        self.examiner, self.solver = fit_for(examiner, cause.specimens[0]), examiner.solver
+        self.cause, self.census, self.failing = cause, census, failing
+        self._runs: list[Evidence] | None = None
+
+    @property
+    def runs(self) -> list[Evidence]:
+        if self._runs is None:
+            cases = (subject_of(self.solver, specimen).case for specimen in self.cause.specimens)
+            judged = (
+                self.examiner.examine(case, [])[0][0] for case in cases if self.cause.check != "completes"
+            )
+            self._runs = [run for run in judged if run.usable]
+        return self._runs
+
+    def mended_by(self, edit: Edit, feature: Feature | None = None, share: float = _MOST) -> bool:
+        specimens = [s for s in self.cause.specimens if feature is None or feature.words in s.features]
+        return mends(self.examiner.under(edit), specimens, share)
+
+    def fits_others_too(self, edit: Edit) -> bool:
+        """An edit that reads a run in another way must not just suit the failing runs by chance."""
+        before, after = (
+            sum(
+                any(root.check in (*OF_A_STEP, *WITHOUT_RESULT) for root in roots_on(examiner, case).values())
+                for case in samples(examiner.solver, _SAMPLES)
+            )
+            for examiner in (self.examiner, self.examiner.under(edit))
+        )
+        return 2 * after <= before
+
+    def goes_with(self, feature: Feature) -> bool:
+        """Most problems with the feature fail, and far fewer of the others fail in this way."""
+        having, mine = self.census.features[feature.words], self.cause.features[feature.words]
+        others = (self.cause.problems - mine) / max(self.census.problems - having, 1)
+        return (
+            bool(mine) and 2 * self.failing.features[feature.words] >= having and mine / having >= 3 * others
+        )
+
+
+def mends(examiner: Examiner, specimens: list[Specimen], share: float = _MOST) -> bool:
+    spare = int((1 - share) * len(specimens))
+    for specimen in specimens:
+        if (spare := spare - (not is_mended(examiner, specimen))) < 0:
+            return False
+    return bool(specimens)
+
+
+def is_mended(examiner: Examiner, specimen: Specimen) -> bool:
+    """Its violation is gone, though the run may go wrong later or in another way."""
+    try:
+        case = posed_again(examiner.solver, specimen)
+        found = roots_on(fit_for(examiner, specimen), case) if case else {}
+    except FwverifyError:  # the declaration does not go with this problem
+        return False
+    step = specimen.violation.step
+    if specimen.check not in OF_A_STEP or step is None:
+        return specimen.key not in found
+    if case and isinstance(specimen.case, Case) and not _is_alike(case, specimen.case):
+        return specimen.key not in found  # its steps are other steps
+    later = (root.violation.step for root in found.values() if root.check in (*OF_A_STEP, "finite"))
+    return all(other is not None and other > step for other in later)
+
+
+def _is_alike(one: Case, other: Case) -> bool:
+    same_set = radii(one.problem.polytope) == radii(other.problem.polytope)
+    return same_set and np.array_equal(one.problem.x0, other.problem.x0)
+
+
+def habit_behind(examiner: Examiner, cause: Cause, census: Census, failing: Cause) -> Habit | None:
+    inquiry = _Inquiry(examiner, cause, census, failing)
+    return next((habit for suspect in _SUSPECTS for habit in suspect(inquiry)), None)
+
+
+def _overwritten_start(inquiry: _Inquiry) -> Iterator[Habit]:
+    if (inquiry.cause.check, inquiry.cause.kind) == ("untouched-inputs", "x0"):
+        yield Habit("x0", {"overwrites_x0": True}, "the solver is meant to work in place")
+
+
+def _least_cap(inquiry: _Inquiry) -> Iterator[Habit]:
+    cause, census = inquiry.cause, inquiry.census
+    shared = [feature for feature in LOW_CAPS if cause.shares(feature.words)]
+    if not shared or (cause.check in OF_A_STEP and not shared[0].is_edge):
+        return
+    feature = shared[0]
+    least = 1 + max(subject_of(inquiry.solver, s).case.problem.max_iter for s in cause.specimens)
+    caps = range(least, least + 1)
+    if (cause.check, cause.kind) == ("stopping", "cap"):
+        # It must raise a low cap to its least, and not merely go past every cap.
+        run = max(inquiry.runs, key=lambda run: run.trace.steps, default=None)
+        if not (run and run.trace.reads_cap and _same_end(inquiry, run, 0, run.trace.steps)):
+            return
+        caps = range(run.trace.steps, run.trace.steps + 1)
+    elif cause.check == "completes" and not hangs(cause.specimens[0]):
+        if feature.is_edge or (census.features[feature.words] / census.problems) ** cause.problems < 1e-3:
+            caps = range(least, 2 * least + 3)
+        else:
+            return
+    elif not feature.is_edge:
+        return
+    for cap in caps:
+        if cap <= LARGEST_MIN_ITER and inquiry.mended_by(edit := {"min_iter": cap}, share=1):
+            yield Habit("cap", edit, f"the solver is meant for a cap of {cap} or more", feature)
+
+
+def _same_end(inquiry: _Inquiry, run: Evidence, *caps: int) -> bool:
+    case = subject_of(inquiry.solver, inquiry.cause.specimens[inquiry.runs.index(run)]).case
+    ends = [inquiry.examiner.examine(case.with_cap(cap), [])[0][0].trace.last for cap in caps]
+    return np.array_equal(ends[0], ends[1])
+
+
+def _no_cap(inquiry: _Inquiry) -> Iterator[Habit]:
+    cause, edit = inquiry.cause, {"capped": False}
+    habit = Habit("cap", edit, "the solver is meant to have no cap")
+    if not inquiry.solver.capped:
+        return
+    if (cause.check, cause.kind) == ("stopping", "cap"):
+        if any(
+            not run.trace.reads_cap
+            or (run.trace.steps > LARGEST_MIN_ITER and _same_end(inquiry, run, 0, _LONG_CAP))
+            for run in inquiry.runs
+        ):
+            yield habit
+    elif hangs(cause.specimens[0]):
+        case = subject_of(inquiry.solver, cause.specimens[0]).case
+        run = inquiry.examiner.under(edit).examine(case, [])[0][0]
+        if run.usable and not run.trace.reads_cap:
+            yield habit
+
+
+def _own_stop(inquiry: _Inquiry) -> Iterator[Habit]:
+    cause, edit = inquiry.cause, {"stop": "own"}
+    if cause.check == "stopping" and cause.kind != "cap" and inquiry.mended_by(edit, share=1):
+        topic = "stop" if inquiry.solver.capped else "cap"
+        yield Habit(topic, edit, "the solver is meant to stop by a rule of its own")
+
+
+def _float_start(inquiry: _Inquiry) -> Iterator[Habit]:
+    if inquiry.mended_by(edit := {"float_start": True}, INTEGERS):
+        yield Habit("floats", edit, "the solver is meant for a start in floats", INTEGERS)
+
+
+def _unit_radius(inquiry: _Inquiry) -> Iterator[Habit]:
+    if inquiry.goes_with(OTHER_RADIUS) and inquiry.mended_by(edit := {"radius": 1}, OTHER_RADIUS):
+        yield Habit("radius", edit, "the solver is meant for a radius of 1", OTHER_RADIUS)
+
+
+def _vertex_start(inquiry: _Inquiry) -> Iterator[Habit]:
+    edit = {"start": "vertex"}
+    if inquiry.solver.start == "any" and inquiry.goes_with(NO_VERTEX) and inquiry.mended_by(edit, NO_VERTEX):
+        yield Habit("vertex", edit, "the solver is meant to start at a vertex", NO_VERTEX)
+
+
+def _single_precision(inquiry: _Inquiry) -> Iterator[Habit]:
+    if works_in_float32(inquiry.runs) and inquiry.mended_by(edit := {"dtype": "float32"}):
+        yield Habit("dtype", edit, "the solver is meant to", sign="the solver works in float32")
+
+
+def _other_start(inquiry: _Inquiry) -> Iterator[Habit]:
+    solver, cause = inquiry.solver, inquiry.cause
+    early = sum(specimen.violation.step == 0 for specimen in cause.specimens)
+    if cause.check not in OF_A_STEP or 2 * early <= len(cause.specimens):
+        return
+    fixed = ("centre", "origin") if solver.start in ("any", "vertex") and _ignores_x0(inquiry) else ()
+    starts: list[tuple[Edit, str]] = [({"oracle_start": True}, "lmo(grad(x0))")]
+    starts += [({"start": start}, f"the {start}") for start in fixed]
+    starts += [({"start": start, "oracle_start": True}, f"lmo(grad(the {start}))") for start in fixed]
+    for edit, place in starts:
+        if (
+            has_problems(inquiry.examiner.under(edit))
+            and inquiry.mended_by(edit)
+            and inquiry.fits_others_too(edit)
+        ):
+            yield Habit(
+                "start", edit, "the solver is meant to", sign=f"the solver starts at {place}, not at x0"
+            )
+
+
+def _ignores_x0(inquiry: _Inquiry) -> bool:
+    """Or a fixed start would only narrow the search."""
+    if inquiry.solver.model is not None:  # which has start="own"
+        return False
+    for run in inquiry.runs:
+        short = replace(run.problem, max_iter=max(1, inquiry.solver.min_iter))
+        starts = (short.lmo(sign * run.probe) for sign in (1, -1))
+        ends = [inquiry.examiner.run(replace(short, x0=start)).trace.last for start in starts]
+        if not np.array_equal(ends[0], ends[1]):
+            return False
+    return bool(inquiry.runs)
+
+
+def _other_method(inquiry: _Inquiry) -> Iterator[Habit]:
+    solver, runs = inquiry.solver, inquiry.runs
+    if inquiry.cause.check not in OF_A_STEP or not solver.traits.named or not runs:
+        return
+    rivals = [rival for rival in rivals_of(solver, runs[:3]) if _may_be_offered(rival)]
+    for spare, sample in (len(runs) // 4, runs), (1, _sampled_runs(inquiry)):
+        for rival in rivals:
+            rival.misfits = 0
+        for run in sample:
+            for rival in rivals:
+                rival.judge(run)
+            if not (rivals := [rival for rival in rivals if rival.misfits <= spare]):
+                return
+    # Of those that fit alike, the one that changes least.
+    best = min(rivals, key=lambda r: (r.misfits, -r.allowed, r.solver.variant != solver.variant))
+    edit = {name: value for name, value in best.edit.items() if value != getattr(solver, name)}
+    if edit and best.allowed >= _LEAST_STEPS and inquiry.mended_by(edit):
+        yield Habit(
+            "method", edit, "the solver is meant to", None, str(best), f"the solver behaves as {best}"
+        )
+
+
+def _may_be_offered(rival: Rival) -> bool:
+    """Steps that never shrink are what a forgotten counter gives."""
+    schedule = rival.solver.step_size
+    return not isinstance(schedule, Schedule) or schedule.power > 0
+
+
+def _sampled_runs(inquiry: _Inquiry) -> Iterator[Evidence]:
+    runs = (inquiry.examiner.run(case.problem) for case in samples(inquiry.solver, _RIVAL_SAMPLES))
+    yield from (run for run in runs if run.usable)
+
+
+def _repeated_vertices(inquiry: _Inquiry) -> Iterator[Habit]:
+    solver, edit = inquiry.solver, {"repeats_vertices": True}
+    has_list = getattr(METHODS[solver.variant], "keeps_weights", False) and not solver.repeats_vertices
+    if has_list and inquiry.cause.check in OF_A_STEP and inquiry.mended_by(edit, share=1):
+        sign = "the step is capped by a part of the weight: is a vertex listed twice in the active set?"
+        yield Habit("repeats", edit, "the solver is meant to keep such entries", sign=sign)
+
+
+def _some_kinds(inquiry: _Inquiry) -> Iterator[Habit]:
+    cause = inquiry.cause
+    at_once = 2 * sum(not specimen.violation.step for specimen in cause.specimens) >= len(cause.specimens)
+    if inquiry.solver.model is not None or not at_once or hangs(cause.specimens[0]):
+        return
+    if cause.check in (*WITHOUT_RESULT, "allowed-step", "feasible"):
+        for limit, kinds in kinds_taken(inquiry.examiner, cause):
+            if inquiry.mended_by(edit := {limit: kinds}):
+                yield Habit(limit, edit, f"the solver is meant only for these {limit}: {', '.join(kinds)}")
+
+
+_SUSPECTS: tuple[Callable[[_Inquiry], Iterator[Habit]], ...] = (
+    _overwritten_start,
+    _least_cap,
+    _no_cap,
+    _own_stop,
+    _float_start,
+    _single_precision,
+    _unit_radius,
+    _other_start,
+    _other_method,
+    _repeated_vertices,
+    _vertex_start,
+    _some_kinds,
+)

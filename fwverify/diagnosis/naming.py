@@ -1,0 +1,153 @@
+"""The variant and the rule that a solver's runs fit best, where it claims none."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from fwverify.checks.registry import SEEN_STEPS
+from fwverify.diagnosis.examiner import Examiner
+from fwverify.diagnosis.experiments import has_problems, samples, works_in_float32
+from fwverify.diagnosis.rivals import NAMED, Rival, rivals_of
+from fwverify.judge.evidence import Evidence
+from fwverify.judge.rules import RULES
+from fwverify.judge.step import Ruling
+from fwverify.observe.declaration import VARIANT_TRAITS, Solver
+from fwverify.observe.edits import Edit
+from fwverify.strategies.recipe import options_for
+
+_RUNS, _FEWER_RUNS, _FIRST_RUNS = 70, 24, 6
+_PROBES = 3  # for each kind of set
+_LEAD = 2.5  # runs by which a rival may lag behind the best
+_FITS, _NEAR = 0.9, 0.6  # shares of the runs
+_MARGIN = 0.15  # by which a sharper claim may fit fewer of them, and still be the nearest
+_NO_CLAIM = {"variant": "other", "step": "other"}
+
+
+@dataclass
+class Naming:
+    edit: Edit
+    share: float = 0.0  # of the runs, that fit
+    runs: list[Evidence] = field(default_factory=list)
+    alike: list[str] = field(default_factory=list)  # claims that fit as well
+    nearest: str = ""  # the named claim that came nearest, where none came near
+    blindness: str = ""  # why no step was seen
+
+    @property
+    def is_sharp(self) -> bool:
+        return self.share >= _FITS and RULES[self.edit["step"]].determined
+
+    def beats(self, other: Naming) -> bool:
+        return self.is_sharp or (other.share < _FITS and 1 - self.share < (1 - other.share) / 2)
+
+
+def name_of(examiner: Examiner) -> Naming:
+    """Its runs are on plain problems, so that a limit or a habit does not stand in the way."""
+    solver = examiner.solver
+    plain: dict[str, Any] = {"variant": "vanilla"}  # a named method is followed even if it has no cap
+    plain |= {"radius": solver.radius or 1} if solver.model is None else {}
+    plain |= {"start": "vertex"} if solver.start == "any" else {}
+    best = _name_under(examiner.under(plain), _RUNS)
+    for reading in () if best.blindness else _readings(solver, best):
+        if not best.is_sharp and has_problems(other := examiner.under({**plain, **reading})):
+            found = _name_under(other, _FEWER_RUNS)
+            found.edit = {**found.edit, **reading}
+            best = found if found.beats(best) else best
+    if best.share < _NEAR:
+        nearest = f"{best.edit['variant']} with {best.edit['step']} steps fits {best.share:.0%} of its runs"
+        return Naming(_NO_CLAIM, nearest=nearest * bool(best.share), blindness=best.blindness)
+    return best
+
+
+def _readings(solver: Solver, first: Naming) -> Iterator[Edit]:
+    """Habits that make right steps look wrong."""
+    if works_in_float32(first.runs):
+        yield {"dtype": "float32"}
+    if VARIANT_TRAITS[first.edit["variant"]].from_vertex:
+        yield {"repeats_vertices": True}
+    yield {"oracle_start": True}
+    if 2 * sum(map(_begins_wrongly, first.runs)) >= len(first.runs) and solver.start in ("any", "vertex"):
+        for start in ("centre", "origin"):
+            yield from ({"start": start}, {"start": start, "oracle_start": True})
+
+
+def _name_under(examiner: Examiner, amount: int) -> Naming:
+    solver, families = examiner.solver, _families(examiner)
+    tried = list(_runs(examiner, amount, families))
+    if not (runs := [run for run in tried if run.usable and run.trace.steps]):
+        return Naming(_NO_CLAIM, blindness=_blindness(tried))
+    directions = _race([Rival.of(solver, variant, "other") for variant in NAMED], runs)
+    top = max(directions, key=_merit)
+    if families and top.share < _FITS and (fewer := _fitting(top, families, runs)) != families:
+        return _name_under(examiner.under({"polytopes": list(fewer)}), amount)
+    variants = [
+        rival.solver.variant for rival in directions if rival.share >= max(top.share - _MARGIN, _NEAR)
+    ]
+    backtracking = [
+        Rival.of(solver, v, "adaptive") for v in variants if "adaptive" in VARIANT_TRAITS[v].steps
+    ]
+    # The sharpest claim that is about as good: nearly any step that descends passes for backtracking.
+    tiers = (
+        _race(rivals, runs) for rivals in (rivals_of(solver, runs[:_FIRST_RUNS], variants), backtracking)
+    )
+    tier = next((t for t in tiers if t and max(r.share for r in t) >= top.share - _MARGIN), directions)
+    best = max(tier, key=_merit)
+    alike = [r for r in tier if r is not best and r.share >= best.share and r.allowed >= _FITS * best.allowed]
+    return Naming(best.edit, best.share, runs, [*map(str, alike)])
+
+
+def _merit(rival: Rival) -> tuple[float, int]:
+    """A claim that holds on a few kinds of set only has to be clearly better."""
+    is_narrow = rival.solver.traits.simplex_like and rival.solver.step == "other"
+    return rival.share - _MARGIN * is_narrow, rival.allowed
+
+
+def _race(rivals: list[Rival], runs: list[Evidence]) -> list[Rival]:
+    for number, run in enumerate(runs if rivals else ()):
+        for rival in rivals:
+            rival.judge(run)
+        leader = max(rivals, key=lambda rival: rival.fits)
+        rivals = [rival for rival in rivals if rival.runs * leader.share - rival.fits <= _LEAD]
+        if number >= _FEWER_RUNS and max(rival.share for rival in rivals) < _NEAR / 2:
+            break
+    return rivals
+
+
+def _runs(examiner: Examiner, amount: int, families: tuple[str, ...]) -> Iterator[Evidence]:
+    for case in samples(examiner.solver, amount, families):
+        yield examiner.run(case.problem)
+        if examiner.seconds_lost:
+            return
+
+
+def _begins_wrongly(run: Evidence) -> bool:
+    """From a vertex, every named method begins toward the oracle's answer."""
+    return not run.usable or any(step.ruling is Ruling.REJECTED for step in run.steps[:1])
+
+
+def _families(examiner: Examiner) -> tuple[str, ...]:
+    """Those that it is written for, where most are not. Otherwise ()."""
+    if examiner.solver.model is not None:
+        return ()
+    kinds = tuple(dict.fromkeys(options_for(examiner.solver)["family"]))
+    probes = ((kind, _runs(examiner, _PROBES, (kind,))) for kind in kinds if not examiner.seconds_lost)
+    taken = tuple(kind for kind, runs in probes if not any(map(_begins_wrongly, runs)))
+    return taken if 2 * len(taken) < len(kinds) else ()
+
+
+def _fitting(rival: Rival, families: tuple[str, ...], runs: list[Evidence]) -> tuple[str, ...]:
+    """A solver for the simplex may begin rightly on a set that is much like one."""
+    again, misfits = Rival(rival.edit, rival.solver), Counter[str]()
+    for run in runs:
+        before = again.misfits
+        again.judge(run)
+        misfits[run.problem.polytope.kind] += again.misfits - before
+    return tuple(kind for kind in families if not misfits[kind]) or families
+
+
+def _blindness(runs: list[Evidence]) -> str:
+    if runs and (mishap := runs[-1].trace.mishap) and not any(run.usable for run in runs):
+        return f"no run gave a result: it {mishap.message}"
+    return SEEN_STEPS

@@ -1,0 +1,85 @@
+"""What a solver does besides its steps: the lines that it runs, and what it prints."""
+
+from __future__ import annotations
+
+import contextlib
+import ctypes
+import dataclasses
+import os
+import sys
+import sysconfig
+from collections import Counter
+from collections.abc import Iterable
+from functools import cache
+from pathlib import Path
+from types import FrameType
+from typing import Any, NamedTuple
+
+from fwverify.observe.declaration import Solver
+from fwverify.observe.runs import run_once
+from fwverify.observe.variable import Cut
+from fwverify.problems.problem import Problem
+
+_MOST_LINES = 200_000  # of one run
+_TOOLS = ("numpy", "scipy", "torch", "jax", "jaxlib", "numba", "pandas", "networkx", "sklearn", "hypothesis")
+_STANDARD = sysconfig.get_path("stdlib")
+_HARNESS = str(Path(__file__).parents[1]) + os.sep
+
+
+class Line(NamedTuple):
+    file: str
+    number: int
+    function: str
+
+
+def lines_run(solver: Solver, problem: Problem, caps: Iterable[int]) -> list[Counter[Line]]:
+    """How often each line of the solver runs, under each cap."""
+    package = (solver.watch or "").partition(".")[0]  # a solver may live in one of the tools
+    unwatched = dataclasses.replace(solver, watch=None)
+    return [_traced(unwatched, problem, cap, package) for cap in caps]
+
+
+def _traced(solver: Solver, problem: Problem, cap: int, package: str) -> Counter[Line]:
+    counts, total = Counter[Line](), 0
+
+    def on_line(frame: FrameType, event: str, argument: Any) -> Any:
+        nonlocal total
+        if event == "line":
+            counts[Line(frame.f_code.co_filename, frame.f_lineno, frame.f_code.co_qualname)] += 1
+            if (total := total + 1) > _MOST_LINES:
+                raise Cut
+        return on_line
+
+    def on_call(frame: FrameType, event: str, argument: Any) -> Any:
+        return on_line if _is_the_solvers(frame.f_code.co_filename, package) else None
+
+    before = sys.gettrace()
+    sys.settrace(on_call)
+    try:
+        with contextlib.suppress(Exception, SystemExit):
+            run_once(solver, problem, {}, cap)
+    finally:
+        sys.settrace(before)
+    return counts
+
+
+@cache
+def _is_the_solvers(file: str, package: str) -> bool:
+    parts = Path(file).parts
+    for folder in ("site-packages", "dist-packages"):
+        if folder in parts:
+            top = parts[parts.index(folder) + 1]
+            return top == package or top not in (*_TOOLS, "fwverify")
+    return not file.startswith((_STANDARD, _HARNESS, "<frozen", "<string>"))
+
+
+def print_into(solver: Solver, problem: Problem, file: str) -> None:
+    """One run whose output goes to a file, which outlives a crash. For a child that is then closed."""
+    with open(file, "a", buffering=1, encoding="utf-8", errors="replace") as stream:
+        for descriptor in (1, 2):
+            os.dup2(stream.fileno(), descriptor)
+        sys.stdout = sys.stderr = stream
+        with contextlib.suppress(BaseException):
+            run_once(solver, problem, {})
+        if os.name == "posix":
+            ctypes.CDLL(None).fflush(None)  # what compiled code has printed

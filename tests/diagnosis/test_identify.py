@@ -1,0 +1,49 @@
+import json
+from pathlib import Path
+
+import pytest
+
+import fwverify
+from fwverify.cli import main
+from tests.catalogue import FAULTY, RIGHT, unnamed
+
+EXAMPLE = Path(__file__).parents[2] / "examples" / "away_steps.py"
+
+
+def test_a_plain_function_is_named(tmp_path, capfd):
+    file = tmp_path / "plain.py"
+    file.write_text(EXAMPLE.read_text().replace("@fwverify", "# "))
+    assert main(["identify", f"{file}:run", "--json"]) == 0
+    document = json.loads(capfd.readouterr().out)
+    assert (document["variant"], document["step"]) == ("away", "line-search")
+    assert document["declare"] == 'variant="away", step="line-search"'
+
+
+def test_a_faulty_solver_gets_the_nearest_and_where_it_stops_fitting():
+    identity = fwverify.identify(FAULTY["StopsJustShortOfADrop[away, short, calls]"].function)
+    assert (identity.variant, identity.step, identity.verdict) == ("away", "short", "fail")
+    assert "stops fitting" in str(identity) and identity.findings[0].checks[0] == "allowed-step"
+
+
+def test_claims_that_cannot_be_told_apart_are_both_named():
+    from reference_solvers import plugin
+
+    limited = fwverify.Solver(
+        plugin.blended_pairwise("short").function, "other", "other", polytopes=["simplex"]
+    )
+    identity = fwverify.identify(limited)
+    named = {f"{identity.variant} with {identity.step} steps", *identity.alike}
+    assert named == {"blended-pairwise with short steps", "in-face with short steps"}  # a face is a support
+
+
+def test_a_method_without_a_name_is_other():
+    name = next(name for name in unnamed.RIGHT if "momentum" in name)
+    assert fwverify.identify(RIGHT[name]).variant == "other"
+
+
+@pytest.mark.parametrize(
+    ("function", "words"), [(lambda p: p.x0, "no step was seen"), (lambda p: 1 / 0, "raised")]
+)
+def test_a_solver_that_shows_no_step_is_not_identified(function, words):
+    identity = fwverify.identify(function)
+    assert identity.verdict != "pass" and words in str(identity)
