@@ -60,6 +60,7 @@ class Investigation:
             if tally.problems == before:
                 break
             diagnosis.update(tally)
+        diagnosis.retract_the_stop()
         self._show()
 
     def _habits(self, examiner: Examiner, tally: Tally) -> list[Lead]:
@@ -113,6 +114,7 @@ class Investigation:
                 examiner, next(confirmed, lead.shown), keeps, briefly=bool(lead.habit or done)
             )
             done.append(lead.shown)
+            self.tick("asking for its lines")
             lead.printed = printed_on(examiner, lead.shown)
             lead.worst = _confirmed(examiner, lead.cause.worst) if lead.cause.worst else None
             if not lead.habit:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from fwverify.campaign.tally import Tally
 from fwverify.checks.catalogue import CHECKS
 from fwverify.diagnosis.causes import Cause, Specimen
-from fwverify.diagnosis.folding import folded
+from fwverify.diagnosis.folding import folded, goes_astray
 from fwverify.diagnosis.habits import Habit
 from fwverify.diagnosis.premises import Premise
 from fwverify.observe.edits import Edit
@@ -85,6 +85,19 @@ class Diagnosis:
                 earlier.habit = earlier.habit._replace(edit={**earlier.habit.edit, **lead.habit.edit})
             else:
                 self.habits.append(lead)
+
+    def retract_the_stop(self) -> None:
+        """Early stops are no rule of the solver's own if some fit no rule, or if its directions are wrong."""
+        stop = next((lead for lead in self.habits if lead.habit and lead.habit.topic == "stop"), None)
+        fault = next((x for x in self.faults if x.cause.check == "stopping" and x.cause.kind != "cap"), None)
+        fault = fault or next((x for x in self.faults if goes_astray(x.cause)), None)
+        if stop and fault:
+            self.habits.remove(stop)
+            fault.cause.checks += stop.cause.checks
+            self.edit = {name: value for name, value in self.edit.items() if name != "stop"}
+            for lead in self.faults:
+                # Its case is to be one that no rule explains.
+                lead.edit = lead.edit if lead.cause.check == "stopping" else self.edit
 
     def update(self, tally: Tally) -> None:
         """With the latest search, in which the habits so far were declared."""

@@ -14,7 +14,7 @@ from fwverify.observe.channels import LARGEST_GROWN_CAP
 from fwverify.observe.trace import Channel
 from fwverify.words import apart, count
 
-_SMALL = 1 / 8  # the loosest threshold that passes for a stopping rule
+_SMALL_GAP, _SMALL_STEP = 1 / 8, 1 / 64  # the loosest thresholds that pass for a stopping rule
 
 
 @check(
@@ -62,13 +62,13 @@ def _may_stop_by_its_own_rule(run: Evidence) -> bool:
     further = Evidence(
         run.solver, run.problem, dataclasses.replace(trace, iterates=np.vstack([trace.iterates, x]))
     )
-    steps = [(a.move.direction, a.size.nominal) for a in further.steps[-1].attempts]
+    steps = [(a.move.direction, a.size.nominal) for a in further.steps[-1].options]
     d = run.lowest[-1] - x
     moves = [(d, run.problem.line_search(x, d) if size is None else size) for d, size in steps or [(d, None)]]
     moves += [(trace.iterates[-2] - x, 1.0)] if trace.steps else []
-    return gap <= _SMALL * of_f or any(
-        np.abs(size * d).max() <= _SMALL * of_x
-        or abs(run.problem.f(x + size * d) - run.values[-1]) <= _SMALL * of_f
+    return gap <= _SMALL_GAP * of_f or any(
+        np.abs(size * d).max() <= _SMALL_STEP * of_x
+        or abs(run.problem.f(x + size * d) - run.values[-1]) <= _SMALL_STEP * of_f
         for d, size in moves
     )
 

@@ -10,6 +10,7 @@ from fwverify.diagnosis.experiments import hangs, roots_on, subject_of
 from fwverify.diagnosis.premises import Census, premise_of
 
 _TRIALS = 3
+_LOST = {"feasible", "decomposition"}
 
 
 def folded(causes: Iterable[Cause], lab: tuple[Examiner, Census] | None = None) -> list[Cause]:
@@ -21,7 +22,7 @@ def folded(causes: Iterable[Cause], lab: tuple[Examiner, Census] | None = None) 
     stops = [cause for cause in causes if cause.check == "stopping" and cause.kind != "cap"]
     if main:
         # The gap comes from the oracle, as the direction does. A step of size 0 looks like a stop.
-        strays = any(cause.kind in ("direction", "uncopied") or cause.check == "feasible" for cause in main)
+        strays = any(map(goes_astray, main))
         main += [cause for cause in stops if strays or cause.kind == "freeze"]
         main += [c for c in causes if strays and c.check == "gap-certificate" and not _is_stale(causes)]
         main += [c for c in causes if lab and c.check in WITHOUT_RESULT and _follows_a_wrong_step(lab[0], c)]
@@ -38,6 +39,12 @@ def folded(causes: Iterable[Cause], lab: tuple[Examiner, Census] | None = None) 
     elif theorems:
         groups.append(theorems)
     return [merged(group) for group in groups]
+
+
+def goes_astray(cause: Cause) -> bool:
+    return any(
+        s.violation.cause in ("direction", "uncopied") or s.check == "feasible" for s in cause.specimens
+    )
 
 
 def _among(cause: Cause, group: list[Cause]) -> bool:
@@ -63,12 +70,15 @@ def _follows_a_wrong_step(examiner: Examiner, cause: Cause) -> bool:
 
 
 def _is_wrong_before_its_end(examiner: Examiner, specimen: Specimen) -> bool:
-    """In the longest run that still gives a result."""
+    """In the longest run that still gives a result. A step of another size alone breaks nothing."""
     case = subject_of(examiner.solver, specimen).case
     low, high, is_wrong = examiner.solver.min_iter, case.problem.max_iter, False
     while high - low > 1 and not is_wrong:
         cap = (low + high) // 2
-        checks = {root.check for root in roots_on(examiner, case.with_cap(cap)).values()}
-        low, high = (low, cap) if checks & set(WITHOUT_RESULT) else (cap, high)
-        is_wrong = bool(checks & set(OF_A_STEP))
+        found = roots_on(examiner, case.with_cap(cap)).values()
+        low, high = (low, cap) if any(root.check in WITHOUT_RESULT for root in found) else (cap, high)
+        is_wrong = any(
+            root.check in OF_A_STEP and (root.violation.cause != "size" or _LOST & set(root.checks))
+            for root in found
+        )
     return is_wrong

@@ -15,6 +15,7 @@ import numpy as np
 from fwverify.diagnosis.causes import OF_A_STEP, WITHOUT_RESULT, Cause, Specimen
 from fwverify.diagnosis.examiner import Examiner
 from fwverify.diagnosis.experiments import (
+    SAMPLE_CAP,
     fit_for,
     hangs,
     has_problems,
@@ -33,6 +34,7 @@ from fwverify.judge.evidence import Evidence
 from fwverify.judge.methods import METHODS
 from fwverify.observe.declaration import LARGEST_MIN_ITER
 from fwverify.observe.edits import Edit
+from fwverify.observe.listening import reads_the_radius
 from fwverify.observe.schedule import Schedule
 from fwverify.polytopes.radii import radii
 from fwverify.problems.cases import Case
@@ -196,7 +198,10 @@ def _float_start(inquiry: _Inquiry) -> Iterator[Habit]:
 
 
 def _unit_radius(inquiry: _Inquiry) -> Iterator[Habit]:
-    if inquiry.goes_with(OTHER_RADIUS) and inquiry.mended_by(edit := {"radius": 1}, OTHER_RADIUS):
+    """A solver that reads the radius is meant for any, unless it reads it to refuse it."""
+    if not (inquiry.goes_with(OTHER_RADIUS) and inquiry.mended_by(edit := {"radius": 1}, OTHER_RADIUS)):
+        return
+    if not any(inquiry.examiner.call(reads_the_radius, run.problem) for run in inquiry.runs):
         yield Habit("radius", edit, "the solver is meant for a radius of 1", OTHER_RADIUS)
 
 
@@ -248,7 +253,9 @@ def _other_method(inquiry: _Inquiry) -> Iterator[Habit]:
     solver, runs = inquiry.solver, inquiry.runs
     if inquiry.cause.check not in OF_A_STEP or not solver.traits.named or not runs:
         return
-    rivals = [rival for rival in rivals_of(solver, runs[:3]) if _may_be_offered(rival)]
+    # Their first steps: a fault may lie behind the habit.
+    runs = [replace(run, trace=run.trace.shortened(SAMPLE_CAP)) for run in runs]
+    rivals = [rival for rival in rivals_of(solver, runs) if _may_be_offered(rival)]
     for spare, sample in (len(runs) // 4, runs), (1, _sampled_runs(inquiry)):
         for rival in rivals:
             rival.misfits = 0

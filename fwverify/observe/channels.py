@@ -5,7 +5,6 @@ from __future__ import annotations
 import contextlib
 import itertools
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -42,7 +41,7 @@ def observe(
             chose_its_start, trace = False, _with_its_cap_ignored(problem, run)  # or it starts at an optimum
         reads_cap = "max_iter" in run.watched.has_read or bool(solver.watch)  # a watch ends the run itself
         if not reads_cap and solver.traits.named:
-            trace = _shortened(trace, problem.max_iter + LARGEST_GROWN_CAP)
+            trace = trace.shortened(problem.max_iter + LARGEST_GROWN_CAP)
         return replace(
             trace,
             channel=Channel.VARIABLE if solver.watch else trace.channel,
@@ -70,17 +69,6 @@ def _first_run(solver: Solver, problem: Problem) -> tuple[Run, float]:
         if not (run.watched.records or run.watched.oracle_points):
             return run, loose.tol
     return run_once(solver, problem, {}), 0.0
-
-
-def _shortened(trace: Trace, steps: int) -> Trace:
-    if trace.steps <= steps:
-        return trace
-    claims: dict[str, Any] = {
-        name: {t: claim for t, claim in getattr(trace, name).items() if t <= steps}
-        for name in ("decompositions", "gaps")
-    }
-    kept = trace.iterates[: steps + 1]
-    return replace(trace, iterates=kept, last=kept[-1], last_gap=None, **claims)
 
 
 def _oracle_start(solver: Solver, problem: Problem, run: Run) -> Array:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import copy
 import ctypes
 import dataclasses
 import os
@@ -71,6 +72,22 @@ def _is_the_solvers(file: str, package: str) -> bool:
             top = parts[parts.index(folder) + 1]
             return top == package or top not in (*_TOOLS, "fwverify")
     return not file.startswith((_STANDARD, _HARNESS, "<frozen", "<string>"))
+
+
+def reads_the_radius(solver: Solver, problem: Problem) -> bool:
+    """In its own code, and not through the set's oracles."""
+    has_read = False
+
+    def get(polytope: Any, name: str) -> Any:
+        nonlocal has_read
+        has_read |= name == "radius" and _is_the_solvers(sys._getframe(1).f_code.co_filename, "")
+        return object.__getattribute__(polytope, name)
+
+    polytope = copy.copy(problem.polytope)
+    polytope.__class__ = type("Watched", (type(polytope),), {"__getattribute__": get})
+    with contextlib.suppress(Exception, SystemExit):
+        run_once(solver, dataclasses.replace(problem, polytope=polytope), {})
+    return has_read
 
 
 def print_into(solver: Solver, problem: Problem, file: str) -> None:

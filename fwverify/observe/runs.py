@@ -136,4 +136,4 @@ def mishap_of(error: BaseException) -> Mishap:
         return Mishap("memory", "ran out of memory", where)
     if isinstance(error, SystemExit):
         return Mishap("exited", f"called exit({error.code!r})", where)
-    return Mishap("raised", f"raised {type(error).__name__}: {error}", where)
+    return Mishap("raised", f"raised {type(error).__name__}: {error}".removesuffix(": "), where)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import NamedTuple
 
@@ -85,6 +85,17 @@ class Trace:
     def hides_standstills(self) -> bool:
         """A step that does not move looks like a repeated call, or like a run that has stopped."""
         return self.channel in (Channel.CALLS, Channel.CAPS)
+
+    def shortened(self, steps: int) -> Trace:
+        """As if the run had ended there."""
+        if self.steps <= steps:
+            return self
+        kept = self.iterates[: steps + 1]
+        decompositions = {t: found for t, found in self.decompositions.items() if t <= steps}
+        gaps = {t: gap for t, gap in self.gaps.items() if t <= steps}
+        return replace(
+            self, iterates=kept, last=kept[-1], last_gap=None, decompositions=decompositions, gaps=gaps
+        )
 
     @classmethod
     def failed(cls, x0: Array, mishap: Mishap) -> Trace:

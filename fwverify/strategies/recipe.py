@@ -145,6 +145,15 @@ def with_decoy(solver: Solver, variation: int) -> Recipe:
     return replace(plain, matrix="decoy", max_iter=20, image="none")
 
 
+def with_returns(solver: Solver, variation: int) -> Recipe:
+    """A run in which a dropped vertex comes back and is dropped again: a round f, on a set like a cube."""
+    recipe, options = demanding(solver, variation), options_for(solver)
+    cubes = [kind for kind in ("box", "inequalities", "transport") if kind in options["family"]]
+    family = cubes[variation % len(cubes)] if cubes else recipe.family
+    plain = replace(recipe, family=family, objective=options["objective"][0], power=2, tight=True, dust=0)
+    return replace(plain, matrix="identity", pull="zero", optimum=("edge", "near-vertex")[variation // 3 % 2])
+
+
 def slow_problem(solver: Solver, variation: int) -> Recipe:
     """So flat at its optimum that even a fast method is still at work late in a run."""
     flat = [kind for kind in options_for(solver)["objective"] if kind == "power-distance"]

@@ -4,7 +4,7 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import fwverify
-from tests.catalogue import faulty, independent, models, unnamed
+from tests.catalogue import faulty, independent, models, scripts, unnamed
 
 SEEDS, SEEDS_OF_A_MODEL = range(10), range(3)  # Hypothesis takes much longer to shrink
 CATALOGUES = {
@@ -12,6 +12,7 @@ CATALOGUES = {
     "Faults written without sight of the checks": independent.FAULTY,
     "Faults in methods without a name, written likewise": unnamed.FAULTY,
     "Faults in solvers of the named models and on curved sets, written likewise": models.FAULTY,
+    "Faults in a branch of their own, written likewise": scripts.FAULTY,
 }
 HEAD = f"""# Which check catches which fault
 
@@ -30,12 +31,13 @@ def size(failure):
 
 
 def first_failure_only():
-    """Interrupts the shrinking of the others, which the table does not show."""
+    """Interrupts what follows its shrinking, which the table does not show."""
     stages = set()
 
     def progress(stage, problems):
-        stages.add(stage)
-        if len(stages) > 2:
+        if stage.startswith("shrinking"):
+            stages.add(stage)
+        if stage.startswith("asking") or len(stages) > 1:
             raise KeyboardInterrupt
 
     return progress
@@ -45,7 +47,7 @@ def row(place):
     solver = CATALOGUES[place[0]][place[1]]
     seeds = SEEDS_OF_A_MODEL if solver.model else SEEDS
     reports = [fwverify.check_solver(solver, seed, progress=first_failure_only()) for seed in seeds]
-    sizes = [size(report.failures[0].failure) for report in reports if report.failures]
+    sizes = [size(report.findings[0].failure) for report in reports if report.findings]
     checks = []
     for name in (check.name for check in reports[0].checks):
         if failed := sum(report[name].status == "failed" for report in reports):
