@@ -85,6 +85,10 @@ def check_solver(
                 Investigation(examiner, diagnosis, searches.go_on, tick).run()
     except KeyboardInterrupt:
         interrupted = True
+    except FwverifyError as error:
+        if diagnosis is None:
+            raise
+        warn(f"the findings are not fully worked out: {error}")
     report = report_of(solver, diagnosis or Diagnosis(tally))
     report = dataclasses.replace(report, seed=seed, interrupted=interrupted, resumed=resumed)
     if cases is not None:

@@ -10,6 +10,7 @@ from pathlib import Path
 from fwverify.campaign.leads import Diagnosis, Lead
 from fwverify.campaign.tally import Tally
 from fwverify.checks.catalogue import CHECKS
+from fwverify.checks.registry import SEEN_STEPS
 from fwverify.diagnosis.causes import Specimen
 from fwverify.judge.step import Ruling
 from fwverify.models.posing import as_case
@@ -62,7 +63,8 @@ def report_of(solver: Solver, diagnosis: Diagnosis) -> Report:
     report.findings, report.limits = findings, limits_of(solver)
     if retry := diagnosis.retry:
         report.edit, report.retried = dict(diagnosis.edit), retry.problems
-        report.retry_doubt = _doubt(amended(solver, diagnosis.edit), retry)
+        unseen = SEEN_STEPS * (solver.traits.named and not retry.rulings)
+        report.retry_doubt = _doubt(amended(solver, diagnosis.edit), retry) or unseen
     report.behaves_as = next((h.behaves_as for h in diagnosis.all_habits if h.behaves_as), None)
     return report
 

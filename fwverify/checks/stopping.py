@@ -66,7 +66,7 @@ def _may_stop_by_its_own_rule(run: Evidence) -> bool:
     d = run.lowest[-1] - x
     moves = [(d, run.problem.line_search(x, d) if size is None else size) for d, size in steps or [(d, None)]]
     moves += [(trace.iterates[-2] - x, 1.0)] if trace.steps else []
-    return gap <= _SMALL_GAP * of_f or any(
+    return gap <= max(_SMALL_GAP, run.tol) * of_f or any(
         np.abs(size * d).max() <= _SMALL_STEP * of_x
         or abs(run.problem.f(x + size * d) - run.values[-1]) <= _SMALL_STEP * of_f
         for d, size in moves

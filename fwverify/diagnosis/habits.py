@@ -6,6 +6,7 @@ steps, so `other` and `adaptive` are never offered.
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
@@ -32,15 +33,19 @@ from fwverify.diagnosis.rivals import Rival, rivals_of
 from fwverify.errors import FwverifyError
 from fwverify.judge.evidence import Evidence
 from fwverify.judge.methods import METHODS
+from fwverify.judge.step import Ruling
+from fwverify.numbers import Array
 from fwverify.observe.declaration import LARGEST_MIN_ITER
 from fwverify.observe.edits import Edit
 from fwverify.observe.listening import reads_the_radius
 from fwverify.observe.schedule import Schedule
 from fwverify.polytopes.radii import radii
 from fwverify.problems.cases import Case
+from fwverify.problems.problem import Problem
+from fwverify.sandbox import Casualty
 
 _MOST = 3 / 4  # of its specimens, which an edit must mend: a few may fail for another cause as well
-_SAMPLES, _RIVAL_SAMPLES = 20, 40
+_PROBES, _SAMPLES, _RIVAL_SAMPLES = 8, 20, 40
 _LEAST_STEPS = 60  # that a rival must allow
 _LONG_CAP = 400
 
@@ -76,7 +81,7 @@ class _Inquiry:
         return mends(self.examiner.under(edit), specimens, share)
 
     def fits_others_too(self, edit: Edit) -> bool:
-        """An edit that reads a run in another way must not just suit the failing runs by chance."""
+        """An edit that reads a run in another way must explain many runs, and not just a few by chance."""
         before, after = (
             sum(
                 any(root.check in (*OF_A_STEP, *WITHOUT_RESULT) for root in roots_on(examiner, case).values())
@@ -84,14 +89,17 @@ class _Inquiry:
             )
             for examiner in (self.examiner, self.examiner.under(edit))
         )
-        return 2 * after <= before
+        return 2 * after <= before and before >= _SAMPLES / 5
 
     def goes_with(self, feature: Feature) -> bool:
         """Most problems with the feature fail, and far fewer of the others fail in this way."""
         having, mine = self.census.features[feature.words], self.cause.features[feature.words]
         others = (self.cause.problems - mine) / max(self.census.problems - having, 1)
         return (
-            bool(mine) and 2 * self.failing.features[feature.words] >= having and mine / having >= 3 * others
+            bool(mine)
+            and 8 * mine >= having
+            and 2 * self.failing.features[feature.words] >= having
+            and mine / having >= 3 * others
         )
 
 
@@ -126,7 +134,11 @@ def _is_alike(one: Case, other: Case) -> bool:
 
 def habit_behind(examiner: Examiner, cause: Cause, census: Census, failing: Cause) -> Habit | None:
     inquiry = _Inquiry(examiner, cause, census, failing)
-    return next((habit for suspect in _SUSPECTS for habit in suspect(inquiry)), None)
+    for suspect in _SUSPECTS:
+        with contextlib.suppress(FwverifyError, Casualty):  # an experiment that cannot be made shows nothing
+            if habit := next(suspect(inquiry), None):
+                return habit
+    return None
 
 
 def _overwritten_start(inquiry: _Inquiry) -> Iterator[Habit]:
@@ -135,35 +147,43 @@ def _overwritten_start(inquiry: _Inquiry) -> Iterator[Habit]:
 
 
 def _least_cap(inquiry: _Inquiry) -> Iterator[Habit]:
+    """It refuses a lower cap, or goes wrong on one."""
     cause, census = inquiry.cause, inquiry.census
-    shared = [feature for feature in LOW_CAPS if cause.shares(feature.words)]
-    if not shared or (cause.check in OF_A_STEP and not shared[0].is_edge):
+    feature = next((feature for feature in LOW_CAPS if cause.shares(feature.words)), None)
+    if feature is None or cause.kind == "cap":
         return
-    feature = shared[0]
     least = 1 + max(subject_of(inquiry.solver, s).case.problem.max_iter for s in cause.specimens)
-    caps = range(least, least + 1)
-    if (cause.check, cause.kind) == ("stopping", "cap"):
-        # It must raise a low cap to its least, and not merely go past every cap.
-        run = max(inquiry.runs, key=lambda run: run.trace.steps, default=None)
-        if not (run and run.trace.reads_cap and _same_end(inquiry, run, 0, run.trace.steps)):
-            return
-        caps = range(run.trace.steps, run.trace.steps + 1)
-    elif cause.check == "completes" and not hangs(cause.specimens[0]):
-        if feature.is_edge or (census.features[feature.words] / census.problems) ** cause.problems < 1e-3:
-            caps = range(least, 2 * least + 3)
-        else:
-            return
-    elif not feature.is_edge:
+    refuses = cause.check == "completes" and not hangs(cause.specimens[0])
+    if feature.is_edge or (refuses and census.is_telling(feature, cause)):
+        for cap in range(least, min(2 * least + 2 if refuses else least, LARGEST_MIN_ITER) + 1):
+            if inquiry.mended_by(edit := {"min_iter": cap}, share=1):
+                yield Habit("cap", edit, f"the solver is meant for a cap of {cap} or more", feature)
+
+
+def _raised_cap(inquiry: _Inquiry) -> Iterator[Habit]:
+    """Every cap up to some number gives the same point, and the next one another."""
+    if inquiry.cause.kind != "cap" and inquiry.cause.check not in OF_A_STEP:
         return
-    for cap in caps:
-        if cap <= LARGEST_MIN_ITER and inquiry.mended_by(edit := {"min_iter": cap}, share=1):
-            yield Habit("cap", edit, f"the solver is meant for a cap of {cap} or more", feature)
+    found = []
+    for case in samples(inquiry.solver, _PROBES):
+        first = _end(inquiry, case.problem, 0)
+        if np.array_equal(first, case.problem.x0) or not np.array_equal(
+            first, _end(inquiry, case.problem, 2)
+        ):
+            return
+        if not np.array_equal(first, _end(inquiry, case.problem, LARGEST_MIN_ITER + 1)):
+            caps = range(3, LARGEST_MIN_ITER + 2)
+            found.append(
+                next(k for k in caps if not np.array_equal(first, _end(inquiry, case.problem, k))) - 1
+            )
+    if found and inquiry.mended_by(edit := {"min_iter": min(found)}):
+        yield Habit(
+            "cap", edit, "the solver is meant to", sign=f"the solver raises a low cap to {min(found)}"
+        )
 
 
-def _same_end(inquiry: _Inquiry, run: Evidence, *caps: int) -> bool:
-    case = subject_of(inquiry.solver, inquiry.cause.specimens[inquiry.runs.index(run)]).case
-    ends = [inquiry.examiner.examine(case.with_cap(cap), [])[0][0].trace.last for cap in caps]
-    return np.array_equal(ends[0], ends[1])
+def _end(inquiry: _Inquiry, problem: Problem, cap: int) -> Array:
+    return inquiry.examiner.examine(Case(problem).with_cap(cap), [])[0][0].trace.last
 
 
 def _no_cap(inquiry: _Inquiry) -> Iterator[Habit]:
@@ -172,10 +192,10 @@ def _no_cap(inquiry: _Inquiry) -> Iterator[Habit]:
     if not inquiry.solver.capped:
         return
     if (cause.check, cause.kind) == ("stopping", "cap"):
-        if any(
-            not run.trace.reads_cap
-            or (run.trace.steps > LARGEST_MIN_ITER and _same_end(inquiry, run, 0, _LONG_CAP))
-            for run in inquiry.runs
+        # A program is sent its cap, whether it reads it or not.
+        long = [run.problem for run in inquiry.runs if run.trace.steps > LARGEST_MIN_ITER]
+        if any(not run.trace.reads_cap for run in inquiry.runs) or any(
+            np.array_equal(_end(inquiry, problem, 0), _end(inquiry, problem, _LONG_CAP)) for problem in long
         ):
             yield habit
     elif hangs(cause.specimens[0]):
@@ -287,9 +307,19 @@ def _sampled_runs(inquiry: _Inquiry) -> Iterator[Evidence]:
 def _repeated_vertices(inquiry: _Inquiry) -> Iterator[Habit]:
     solver, edit = inquiry.solver, {"repeats_vertices": True}
     has_list = getattr(METHODS[solver.variant], "keeps_weights", False) and not solver.repeats_vertices
-    if has_list and inquiry.cause.check in OF_A_STEP and inquiry.mended_by(edit, share=1):
+    if not (has_list and inquiry.cause.check in OF_A_STEP and inquiry.mended_by(edit, share=1)):
+        return
+    # Many entries blur the weights, and a step that is merely undecided then is not explained.
+    repeating = inquiry.examiner.under(edit).solver
+    allowed = [_allows_what_was_rejected(replace(run, solver=repeating), run) for run in inquiry.runs]
+    if sum(allowed) >= _MOST * len(allowed):
         sign = "the step is capped by a part of the weight: is a vertex listed twice in the active set?"
         yield Habit("repeats", edit, "the solver is meant to keep such entries", sign=sign)
+
+
+def _allows_what_was_rejected(reread: Evidence, run: Evidence) -> bool:
+    pairs = zip(reread.steps, run.steps, strict=True)
+    return next((new.ruling is Ruling.ALLOWED for new, old in pairs if old.ruling is Ruling.REJECTED), True)
 
 
 def _some_kinds(inquiry: _Inquiry) -> Iterator[Habit]:
@@ -306,6 +336,7 @@ def _some_kinds(inquiry: _Inquiry) -> Iterator[Habit]:
 _SUSPECTS: tuple[Callable[[_Inquiry], Iterator[Habit]], ...] = (
     _overwritten_start,
     _least_cap,
+    _raised_cap,
     _no_cap,
     _own_stop,
     _float_start,

@@ -27,6 +27,11 @@ class Census(NamedTuple):
     problems: int
     features: Counter[str]
 
+    def is_telling(self, feature: Feature, cause: Cause) -> bool:
+        """That all the problems of a cause have the feature is no chance."""
+        share = self.features[feature.words] / self.problems
+        return share**cause.problems < _CHANCE or (feature.is_edge and self.problems < _FEW)
+
 
 class Premise(NamedTuple):
     feature: Feature
@@ -39,9 +44,9 @@ def premise_of(examiner: Examiner, cause: Cause, census: Census, only_edges: boo
     only_edges |= hangs(cause.specimens[0])  # each failed experiment costs a timeout
     shared = [f for f in FEATURES.values() if cause.shares(f.words) and (f.is_edge or not only_edges)]
     for feature in sorted(shared, key=lambda feature: census.features[feature.words]):
-        share = census.features[feature.words] / census.problems
-        is_telling = share**cause.problems < _CHANCE or (feature.is_edge and census.problems < _FEW)
-        if (feature.keeps_numbers or is_telling) and _ends_without(examiner, cause, feature):
+        if (feature.keeps_numbers or census.is_telling(feature, cause)) and _ends_without(
+            examiner, cause, feature
+        ):
             return stated(feature, cause, census)
     return None
 

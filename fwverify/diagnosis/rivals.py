@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import statistics
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
@@ -13,7 +14,7 @@ import numpy as np
 from fwverify.errors import FwverifyError
 from fwverify.judge.evidence import Evidence
 from fwverify.judge.rules import RULES
-from fwverify.judge.step import Ruling
+from fwverify.judge.step import Ruling, Step, Wear
 from fwverify.observe.declaration import VARIANT_TRAITS, Solver
 from fwverify.observe.edits import Edit, amended
 from fwverify.observe.schedule import Schedule
@@ -39,13 +40,16 @@ class Rival:
         edit = {"variant": variant, "step": step, "step_size": schedule}
         return cls(edit, amended(solver, edit))
 
+    def steps_of(self, run: Evidence) -> list[Step]:
+        with contextlib.suppress(FwverifyError):  # it needs a constant of f, or faces, that the problem lacks
+            if not self.solver.rejects_polytope(run.problem.polytope):
+                return Evidence(self.solver, run.problem, run.trace).steps
+        return [Step(Ruling.REJECTED, Wear())]
+
     def judge(self, run: Evidence) -> None:
         if self.solver.rejects_polytope(run.problem.polytope):
             return
-        try:
-            rulings = Counter(step.ruling for step in Evidence(self.solver, run.problem, run.trace).steps)
-        except FwverifyError:  # it needs a constant of f, or faces, that this problem lacks
-            rulings = Counter([Ruling.REJECTED])
+        rulings = Counter(step.ruling for step in self.steps_of(run))
         self.runs += 1
         self.misfits += bool(rulings[Ruling.REJECTED])
         self.fits += bool(rulings[Ruling.ALLOWED]) and not rulings[Ruling.REJECTED]
@@ -75,12 +79,10 @@ def rivals_of(solver: Solver, runs: Sequence[Evidence], variants: Iterable[str] 
 
 def schedule_of(solver: Solver, variant: str, runs: Sequence[Evidence]) -> Schedule | None:
     """The one that gives the steps which are not at their largest, unless that is the usual one."""
-    free, seen = Rival.of(solver, variant, "other").solver, defaultdict(list)
+    free, seen = Rival.of(solver, variant, "other"), defaultdict(list)
     for run in runs:
-        if free.rejects_polytope(run.problem.polytope):
-            continue
-        for t, step in enumerate(Evidence(free, run.problem, run.trace).steps):
-            if step.ruling is not Ruling.ALLOWED:
+        for t, step in enumerate(free.steps_of(run)):
+            if step.ruling is not Ruling.ALLOWED or not step.attempts:
                 break
             if not (move := step.attempts[0].move).at_largest and move.spread < _AGREEMENT * move.step:
                 seen[t].append(move.step)
