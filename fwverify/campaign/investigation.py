@@ -121,6 +121,7 @@ class Investigation:
                 lead.hint = scale_hint(examiner, lead.cause)
             alike = [specimen for specimen in lead.cause.specimens if specimen.check == lead.shown.check]
             lead.lines = suspect_lines(examiner, [lead.shown, *alike]) if not lead.habit else []
+        self.diagnosis.fold_by_lines()
         shown = {specimen.check for specimen in done}
         for name in CHECKS:
             if name not in shown and name in self.diagnosis.failures:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from fwverify.campaign.tally import Tally
 from fwverify.checks.catalogue import CHECKS
-from fwverify.diagnosis.causes import Cause, Specimen
+from fwverify.diagnosis.causes import WITHOUT_RESULT, Cause, Specimen
 from fwverify.diagnosis.folding import folded, goes_astray
 from fwverify.diagnosis.habits import Habit
 from fwverify.diagnosis.premises import Premise
@@ -15,7 +15,7 @@ from fwverify.observe.edits import Edit
 from fwverify.observe.listening import Line
 
 
-@dataclass
+@dataclass(eq=False)
 class Lead:
     """A finding in the making."""
 
@@ -98,6 +98,16 @@ class Diagnosis:
             for lead in self.faults:
                 # Its case is to be one that no rule explains.
                 lead.edit = lead.edit if lead.cause.check == "stopping" else self.edit
+
+    def fold_by_lines(self) -> None:
+        """Failures of different checks that point to the very same lines have one cause."""
+        first: dict[frozenset[Line], Lead] = {}
+        for lead in [lead for lead in self.leads if lead.lines]:
+            main, check = first.setdefault(frozenset(lead.lines), lead), lead.shown.check
+            if check != main.shown.check and check not in WITHOUT_RESULT:
+                main.cause.checks += lead.cause.checks
+                self.failures[check] = lead.shown, lead.edit
+                self.faults.remove(lead)
 
     def update(self, tally: Tally) -> None:
         """With the latest search, in which the habits so far were declared."""

@@ -43,6 +43,17 @@ def roots_on(examiner: Examiner, case: Case) -> dict[str, Root]:
     return roots(examiner.solver, examiner.examine(case, wanted=lambda name, violation: False)[1])
 
 
+def as_guessed(examiner: Examiner, specimens: Iterable[Specimen]) -> Iterator[Specimen]:
+    """The control for an experiment: how each fails in `roots_on` with nothing changed, if it does."""
+    for specimen in specimens:
+        if hangs(specimen):
+            yield specimen
+            continue
+        found = roots_on(examiner, subject_of(examiner.solver, specimen).case).values()
+        if root := next((root for root in found if root.check == specimen.check), None):
+            yield dataclasses.replace(specimen, violation=root.violation)
+
+
 def subject_of(solver: Solver, specimen: Specimen) -> Subject:
     return Subject(solver, as_case(solver, specimen.case, False), specimen.recipe)
 

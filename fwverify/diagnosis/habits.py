@@ -9,6 +9,7 @@ from __future__ import annotations
 import contextlib
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ from fwverify.diagnosis.causes import OF_A_STEP, WITHOUT_RESULT, Cause, Specimen
 from fwverify.diagnosis.examiner import Examiner
 from fwverify.diagnosis.experiments import (
     SAMPLE_CAP,
+    as_guessed,
     fit_for,
     hangs,
     has_problems,
@@ -64,20 +66,20 @@ class _Inquiry:
         """``failing`` holds the problems of all causes."""
         self.examiner, self.solver = fit_for(examiner, cause.specimens[0]), examiner.solver
         self.cause, self.census, self.failing = cause, census, failing
-        self._runs: list[Evidence] | None = None
 
-    @property
+    @cached_property
+    def controls(self) -> list[Specimen]:
+        return list(as_guessed(self.examiner, self.cause.specimens))
+
+    @cached_property
     def runs(self) -> list[Evidence]:
-        if self._runs is None:
-            cases = (subject_of(self.solver, specimen).case for specimen in self.cause.specimens)
-            judged = (
-                self.examiner.examine(case, [])[0][0] for case in cases if self.cause.check != "completes"
-            )
-            self._runs = [run for run in judged if run.usable]
-        return self._runs
+        if self.cause.check == "completes":
+            return []
+        cases = (subject_of(self.solver, specimen).case for specimen in self.cause.specimens)
+        return [run for case in cases if (run := self.examiner.examine(case, [])[0][0]).usable]
 
     def mended_by(self, edit: Edit, feature: Feature | None = None, share: float = _MOST) -> bool:
-        specimens = [s for s in self.cause.specimens if feature is None or feature.words in s.features]
+        specimens = [s for s in self.controls if feature is None or feature.words in s.features]
         return mends(self.examiner.under(edit), specimens, share)
 
     def fits_others_too(self, edit: Edit) -> bool:

@@ -53,10 +53,12 @@ def suspect_lines(examiner: Examiner, specimens: Sequence[Specimen]) -> list[Lin
         lately = _share(line, [f.last + f.before for f in failing])
         ever, of_steps = _share(line, [f.run for f in failing]), _share(line, steps)
         of_runs = _share(line, runs) if runs else 0.0
-        by_step = lately >= _NEARLY_ALL and of_steps <= _SELDOM and of_runs <= _NEARLY_ALL
+        # A line that every run begins with says nothing of a failure at the start.
+        is_opening = of_runs > _NEARLY_ALL and not any(f.before for f in failing)
+        by_step = lately >= _NEARLY_ALL and of_steps <= _SELDOM and not is_opening
         if by_step or (ever >= _NEARLY_ALL and runs and of_runs <= _SELDOM and of_steps <= _SELDOM):
             scores[line] = round((now + lately + ever) * (2 - of_steps - of_runs), 6)
-    return _spread(scores)[:_SHOWN]
+    return sorted(_spread(scores)[:_SHOWN], key=lambda line: -scores[line])
 
 
 def _share(line: Line, groups: Sequence[Sequence[Line] | set[Line]]) -> float:
@@ -64,10 +66,10 @@ def _share(line: Line, groups: Sequence[Sequence[Line] | set[Line]]) -> float:
 
 
 def _spread(scores: dict[Line, float]) -> list[Line]:
-    """The lines of one branch tie. Of those, the first of each function comes before any second."""
+    """The lines of one branch tie. So the first line of each branch comes before any second."""
     seen, ranks = Counter[tuple[float, str]](), {}
     for line, score in scores.items():
-        ranks[line] = -score, seen[score, line.function]
+        ranks[line] = seen[score, line.function], -score
         seen[score, line.function] += 1
     return sorted(scores, key=ranks.__getitem__)
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from fwverify.diagnosis.causes import WITHOUT_RESULT, Cause, roots
 from fwverify.diagnosis.damage import damage_of
 from fwverify.diagnosis.examiner import Examiner
-from fwverify.diagnosis.experiments import fit_for, hangs, roots_on, subject_of
+from fwverify.diagnosis.experiments import as_guessed, fit_for, hangs, roots_on, subject_of
 from fwverify.diagnosis.features import FEATURES, Feature
 from fwverify.strategies.maps import case_of
 from fwverify.words import count
@@ -60,9 +60,9 @@ def stated(feature: Feature, cause: Cause, census: Census) -> Premise:
 
 def _ends_without(examiner: Examiner, cause: Cause, feature: Feature) -> bool:
     keys, tried = {specimen.key for specimen in cause.specimens}, False
-    for specimen in cause.specimens[:_TRIALS]:
+    for specimen in as_guessed(examiner, cause.specimens[:_TRIALS]):
         if changed := feature.removed_from(subject_of(examiner.solver, specimen)):
-            if keys & set(roots_on(fit_for(examiner, specimen), changed.case)):
+            if {specimen.key, *keys} & set(roots_on(fit_for(examiner, specimen), changed.case)):
                 return False
             tried = True
     return tried
