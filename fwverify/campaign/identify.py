@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 from fwverify.adapters.command import COMMAND_PREFIX
@@ -11,7 +12,7 @@ from fwverify.diagnosis.examiner import Examiner
 from fwverify.diagnosis.naming import name_of
 from fwverify.errors import InputError
 from fwverify.observe.declaration import Solver, SolverFamily, declared
-from fwverify.observe.edits import amended, as_source
+from fwverify.observe.edits import Edit, amended, as_source
 from fwverify.report.identity import Identity
 from fwverify.sandbox import DEFAULT_TIMEOUT
 
@@ -31,19 +32,23 @@ def identify(
     solver = _unclaimed(run, model)
     with Examiner(solver, timeout) as examiner:
         naming = name_of(examiner)
-    edit = {name: value for name, value in naming.edit.items() if value is not None}
-    report = check_solver(amended(solver, edit), seed, examples=EXAMPLES, jobs=jobs, timeout=timeout)
-    edit |= report.edit
-    return Identity(
-        solver.name,
-        edit["variant"],
-        edit["step"],
-        as_source({name: value for name, value in edit.items() if value is not None}),
-        report,
-        naming.alike,
-        naming.nearest,
-        naming.blindness,
-    )
+    search = partial(check_solver, seed=seed, examples=EXAMPLES, jobs=jobs, timeout=timeout)
+
+    def passes(edit: Edit) -> bool:
+        return search(amended(solver, edit), shrink=False, fail_fast=True).ok
+
+    edit, alike = dict(naming.edit), naming.alike
+    # Longer runs may tell apart what the short ones could not.
+    if (
+        alike
+        and not passes(edit)
+        and (better := next((r for r in alike if passes({**edit, **r.edit})), None))
+    ):
+        edit, alike = {**edit, **better.edit}, alike[alike.index(better) + 1 :]
+    report = search(amended(solver, edit))
+    edit = {name: value for name, value in (edit | report.edit).items() if value is not None}
+    notes = [*map(str, alike)], naming.nearest, naming.blindness
+    return Identity(solver.name, edit["variant"], edit["step"], as_source(edit), report, *notes)
 
 
 def _unclaimed(run: Any, model: str | None) -> Solver:

@@ -77,9 +77,9 @@ class Examiner:
         self._sandbox.timeout = self.timeout
         return self._sandbox.call(*arguments)
 
-    def run(self, problem: Problem) -> Evidence:
-        """With iterates that are no guess."""
-        return self._evidence(problem, True)
+    def run(self, problem: Problem, confirm: bool = True) -> Evidence:
+        """Unless ``confirm``, its iterates may be a guess."""
+        return self._evidence(problem, confirm)
 
     def examine(
         self,

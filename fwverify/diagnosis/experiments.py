@@ -19,6 +19,7 @@ from fwverify.observe.declaration import Solver
 from fwverify.problems.cases import Case, Draw
 from fwverify.strategies.maps import case_of
 from fwverify.strategies.recipe import demanding, evenly_drawn, options_for
+from fwverify.words import data_text
 
 SAMPLE_CAP = 12
 _BRIEF = 1 / 5  # of the timeout, for an experiment on a hang: one that is cut short only counts as a hang
@@ -100,7 +101,8 @@ def samples(solver: Solver, amount: int, families: tuple[str, ...] = ()) -> Iter
 def _samples_of_a_model(solver: Solver, amount: int) -> Iterator[Case]:
     drawn: list[dict] = []
     for_data(solver, drawn.append, 0)
-    for data in reversed(drawn):  # Hypothesis begins with the plainest
+    # On the smallest data, all methods take the same steps.
+    for data in sorted(drawn, key=lambda data: -len(data_text(data))):
         with contextlib.suppress(Rejected):
             if amount and _has_steps(case := fresh_case(solver, data, SAMPLE_CAP, 2.0**-24)):
                 amount -= 1

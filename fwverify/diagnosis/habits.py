@@ -302,7 +302,9 @@ def _may_be_offered(rival: Rival) -> bool:
 
 
 def _sampled_runs(inquiry: _Inquiry) -> Iterator[Evidence]:
-    runs = (inquiry.examiner.run(case.problem) for case in samples(inquiry.solver, _RIVAL_SAMPLES))
+    runs = (
+        inquiry.examiner.run(case.problem, confirm=False) for case in samples(inquiry.solver, _RIVAL_SAMPLES)
+    )
     yield from (run for run in runs if run.usable)
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from fwverify.checks.registry import SEEN_STEPS
@@ -31,7 +31,7 @@ class Naming:
     edit: Edit
     share: float = 0.0  # of the runs, that fit
     runs: list[Evidence] = field(default_factory=list)
-    alike: list[str] = field(default_factory=list)  # claims that fit as well
+    alike: list[Rival] = field(default_factory=list)  # claims that fit as well
     nearest: str = ""  # the named claim that came nearest, where none came near
     blindness: str = ""  # why no step was seen
 
@@ -46,16 +46,21 @@ class Naming:
 def name_of(examiner: Examiner) -> Naming:
     """Its runs are on plain problems, so that a limit or a habit does not stand in the way."""
     solver = examiner.solver
-    plain: dict[str, Any] = {"variant": "vanilla"}  # a named method is followed even if it has no cap
+    # Under this claim a run is followed even if it has no cap, or returns its best point.
+    plain: dict[str, Any] = {"variant": "vanilla", "step": "open-loop"}
     plain |= {"radius": solver.radius or 1} if solver.model is None else {}
     plain |= {"start": "vertex"} if solver.start == "any" else {}
     best = _name_under(examiner.under(plain), _RUNS)
+    guessed = any(run.trace.hides_standstills for run in best.runs)
+    if confirm := guessed and best.share < _FITS:  # the oracle may be asked about points that are no iterates
+        found = _name_under(examiner.under(plain), _FEWER_RUNS, confirm)
+        best, confirm = (found, True) if found.beats(best) else (best, False)
     for reading in () if best.blindness else _readings(solver, best):
         if not best.is_sharp and has_problems(other := examiner.under({**plain, **reading})):
-            found = _name_under(other, _FEWER_RUNS)
+            found = _name_under(other, _FEWER_RUNS, confirm)
             found.edit = {**found.edit, **reading}
             best = found if found.beats(best) else best
-    if best.share < _NEAR:
+    if best.share < (_FITS if best.edit["step"] == "other" else _NEAR):
         nearest = f"{best.edit['variant']} with {best.edit['step']} steps fits {best.share:.0%} of its runs"
         return Naming(_NO_CLAIM, nearest=nearest * bool(best.share), blindness=best.blindness)
     return best
@@ -73,15 +78,15 @@ def _readings(solver: Solver, first: Naming) -> Iterator[Edit]:
             yield from ({"start": start}, {"start": start, "oracle_start": True})
 
 
-def _name_under(examiner: Examiner, amount: int) -> Naming:
+def _name_under(examiner: Examiner, amount: int, confirm: bool = False) -> Naming:
     solver, families = examiner.solver, _families(examiner)
-    tried = list(_runs(examiner, amount, families))
+    tried = list(_runs(examiner, amount, families, confirm))
     if not (runs := [run for run in tried if run.usable and run.trace.steps]):
         return Naming(_NO_CLAIM, blindness=_blindness(tried))
     directions = _race([Rival.of(solver, variant, "other") for variant in NAMED], runs)
     top = max(directions, key=_merit)
     if families and top.share < _FITS and (fewer := _fitting(top, families, runs)) != families:
-        return _name_under(examiner.under({"polytopes": list(fewer)}), amount)
+        return _name_under(examiner.under({"polytopes": list(fewer)}), amount, confirm)
     variants = [
         rival.solver.variant for rival in directions if rival.share >= max(top.share - _MARGIN, _NEAR)
     ]
@@ -95,7 +100,7 @@ def _name_under(examiner: Examiner, amount: int) -> Naming:
     tier = next((t for t in tiers if t and max(r.share for r in t) >= top.share - _MARGIN), directions)
     best = max(tier, key=_merit)
     alike = [r for r in tier if r is not best and r.share >= best.share and r.allowed >= _FITS * best.allowed]
-    return Naming(best.edit, best.share, runs, [*map(str, alike)])
+    return Naming(best.edit, best.share, runs, alike)
 
 
 def _merit(rival: Rival) -> tuple[float, int]:
@@ -115,16 +120,21 @@ def _race(rivals: list[Rival], runs: list[Evidence]) -> list[Rival]:
     return rivals
 
 
-def _runs(examiner: Examiner, amount: int, families: tuple[str, ...]) -> Iterator[Evidence]:
+def _runs(
+    examiner: Examiner, amount: int, families: tuple[str, ...], confirm: bool = False
+) -> Iterator[Evidence]:
     for case in samples(examiner.solver, amount, families):
-        yield examiner.run(case.problem)
+        yield examiner.run(case.problem, confirm)
         if examiner.seconds_lost:
             return
 
 
 def _begins_wrongly(run: Evidence) -> bool:
     """From a vertex, every named method begins toward the oracle's answer."""
-    return not run.usable or any(step.ruling is Ruling.REJECTED for step in run.steps[:1])
+    if not run.usable:
+        return True
+    first = Rival.of(run.solver, "vanilla", "other").steps_of(replace(run, trace=run.trace.shortened(1)))
+    return any(step.ruling is Ruling.REJECTED for step in first)
 
 
 def _families(examiner: Examiner) -> tuple[str, ...]:

@@ -21,6 +21,7 @@ from fwverify.observe.schedule import Schedule
 
 NAMED = tuple(variant for variant, traits in VARIANT_TRAITS.items() if traits.named)
 _POWERS = (1, 1 / 2, 2 / 3, 3 / 4, 1 / 3)
+_LEAST_RUNS = 8  # of which a share says anything
 _AGREEMENT = 1e-4  # of a step, with its schedule
 
 
@@ -57,7 +58,7 @@ class Rival:
 
     @property
     def share(self) -> float:
-        return self.fits / max(self.runs, 1)
+        return self.fits / max(self.runs, _LEAST_RUNS)
 
     def __str__(self) -> str:
         schedule = f" of {repr(self.solver.step_size).removeprefix('lambda t: ')}" * bool(

@@ -39,6 +39,7 @@ def identify(name):
     is_named = any(
         claim.startswith(f"{solver.variant} with {step} steps") for claim in claims for step in steps
     )
+    is_named |= not solver.traits.named and identity.verdict == "pass"  # it has a name after all
     print(f"{name}: {seconds:.1f} s, {identity.verdict}, {claims}", "WRONG" * (not is_named), flush=True)
     return Counter({"named": is_named, "with others alike": is_named and bool(identity.alike)}), seconds
 

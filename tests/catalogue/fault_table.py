@@ -6,7 +6,7 @@ from pathlib import Path
 import fwverify
 from tests.catalogue import faulty, independent, models, scripts, unnamed
 
-SEEDS, SEEDS_OF_A_MODEL = range(10), range(3)  # Hypothesis takes much longer to shrink
+SEEDS, SHRUNK = range(10), 2  # on the other seeds the search ends at the first failure
 CATALOGUES = {
     "Known kinds of fault, and subtle ones": faulty.FAULTY,
     "Faults written without sight of the checks": independent.FAULTY,
@@ -17,9 +17,9 @@ CATALOGUES = {
 HEAD = f"""# Which check catches which fault
 
 Written by `python -m tests.catalogue.fault_table`, from the solvers in `tests/catalogue/`, each checked
-with default settings on {len(SEEDS)} seeds, or {len(SEEDS_OF_A_MODEL)} for a model.
-A check is listed if it failed on every seed, and in brackets if on some.
-The dimension and the steps are the largest, over the seeds, of the first failure after shrinking.
+with default settings on {len(SEEDS)} seeds. The last three columns come from the first {SHRUNK} of them.
+A check is listed if it failed on each, and in brackets if on some.
+The dimension and the steps are the largest of the first finding, after shrinking.
 For a model, the dimension is the number of points or links, or the square of the number of nodes of a graph.
 """
 COLUMNS = "| fault | declared as | seeds caught | failed checks | dimension | steps |\n" + "|---" * 6 + "|\n"
@@ -45,10 +45,11 @@ def first_failure_only():
 
 def row(place):
     solver = CATALOGUES[place[0]][place[1]]
-    seeds = SEEDS_OF_A_MODEL if solver.model else SEEDS
+    seeds = SEEDS[:SHRUNK]
     reports = [fwverify.check_solver(solver, seed, progress=first_failure_only()) for seed in seeds]
     sizes = [size(report.findings[0].failure) for report in reports if report.findings]
-    checks = []
+    rest = (fwverify.check_solver(solver, seed, shrink=False, fail_fast=True) for seed in SEEDS[SHRUNK:])
+    caught, checks = len(sizes) + sum(report.verdict == "fail" for report in rest), []
     for name in (check.name for check in reports[0].checks):
         if failed := sum(report[name].status == "failed" for report in reports):
             checks.append(name if failed == len(seeds) else f"({name})")
@@ -57,7 +58,7 @@ def row(place):
     cells = [
         fault,
         f"{solver.variant}, {solver.step}",
-        f"{len(sizes)} of {len(seeds)}",
+        f"{caught} of {len(SEEDS)}",
         ", ".join(checks),
         *largest,
     ]
