@@ -66,6 +66,8 @@ def _rise(run: Evidence) -> Damage:
 
 def _shortfall(run: Evidence) -> Damage:
     first = _left_to_gain(run)[0]
+    if first <= run.tol + run.value_errors.max():
+        return _SOME
     share = float((first + run.problem.f(run.trace.last) - run.values[0]) / first)
     what = "f - f*" if run.problem.optimum else "the bound on f - f*"
     return Damage(2, share, f"the run ends with {what} at {_percent(share)} of its first value")

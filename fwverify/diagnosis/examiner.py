@@ -16,12 +16,13 @@ from fwverify.checks.catalogue import CHECKS, verdicts
 from fwverify.checks.registry import Examined
 from fwverify.checks.violation import Violation
 from fwverify.judge.evidence import Evidence
+from fwverify.judge.step import Ruling
 from fwverify.models.posing import as_case
 from fwverify.numbers import as_float
 from fwverify.observe.channels import observe
 from fwverify.observe.declaration import Solver
 from fwverify.observe.edits import Edit, amended, as_source
-from fwverify.observe.trace import Channel, Mishap, Trace
+from fwverify.observe.trace import Mishap, Trace
 from fwverify.problems.cases import Case, Draw
 from fwverify.problems.problem import Problem
 from fwverify.sandbox import Casualty, Sandbox
@@ -89,8 +90,9 @@ class Examiner:
     ) -> tuple[list[Evidence], Verdicts]:
         """The runs and their verdicts. No failure that is ``wanted`` rests on guessed iterates."""
         runs, found = self._examine(case, names, False)
-        guessed = any(run.trace.channel in (Channel.CALLS, Channel.CAPS) for run in runs)
-        if guessed and any(isinstance(v, Violation) and wanted(name, v) for name, v in found.items()):
+        if any(map(_is_a_guess, runs)) and any(
+            isinstance(v, Violation) and wanted(name, v) for name, v in found.items()
+        ):
             return self._examine(case, names, True)
         return runs, found
 
@@ -127,6 +129,14 @@ class Examiner:
             return Trace.failed(
                 as_float(problem.x0), Mishap(casualty.kind, casualty.message, casualty.traceback)
             )
+
+
+def _is_a_guess(run: Evidence) -> bool:
+    """No cap can confirm the calls of a solver that reads none, but steps that are all allowed do."""
+    if run.trace.reads_cap or not (run.usable and run.solver.traits.named):
+        return run.trace.hides_standstills
+    rulings = {step.ruling for step in run.steps}
+    return run.trace.hides_standstills and (Ruling.REJECTED in rulings or Ruling.ALLOWED not in rulings)
 
 
 def _any_failed(found: Verdicts) -> bool:

@@ -164,7 +164,9 @@ def _scaled(words: str, test: Callable[[int], bool]) -> Feature:
 
 def _cap(words: str, least: int, most: int) -> Feature:
     change = _with_cap(max(_USUAL_CAP, 2 * most))
-    return Feature(words, lambda s: least <= s.case.problem.max_iter <= most, change, most <= 1, True, False)
+    return Feature(
+        words, lambda s: least <= s.case.problem.max_iter <= most, change, most <= 1, most <= 1, False
+    )
 
 
 def _is_not_the_first(choice: str, first: str) -> Callable[[Subject], bool]:

@@ -49,6 +49,7 @@ from fwverify.sandbox import Casualty
 _MOST = 3 / 4  # of its specimens, which an edit must mend: a few may fail for another cause as well
 _PROBES, _SAMPLES, _RIVAL_SAMPLES = 8, 20, 40
 _LEAST_STEPS = 60  # that a rival must allow
+_OPENING = 3  # steps, which show a schedule before most faults can spoil the run
 _LONG_CAP = 400
 
 
@@ -240,12 +241,14 @@ def _single_precision(inquiry: _Inquiry) -> Iterator[Habit]:
 
 def _other_start(inquiry: _Inquiry) -> Iterator[Habit]:
     solver, cause = inquiry.solver, inquiry.cause
-    early = sum(specimen.violation.step == 0 for specimen in cause.specimens)
+    early = sum(not specimen.violation.step for specimen in cause.specimens)
     if cause.check not in OF_A_STEP or 2 * early <= len(cause.specimens):
         return
     fixed = ("centre", "origin") if solver.start in ("any", "vertex") and _ignores_x0(inquiry) else ()
-    starts: list[tuple[Edit, str]] = [({"oracle_start": True}, "lmo(grad(x0))")]
-    starts += [({"start": start}, f"the {start}") for start in fixed]
+    if not solver.oracle_start and _begins_at_the_oracles_vertex(inquiry):
+        sign = "the solver starts at lmo(grad(x0)), not at x0"
+        yield Habit("start", {"oracle_start": True}, "the solver is meant to", sign=sign)
+    starts: list[tuple[Edit, str]] = [({"start": start}, f"the {start}") for start in fixed]
     starts += [({"start": start, "oracle_start": True}, f"lmo(grad(the {start}))") for start in fixed]
     for edit, place in starts:
         if (
@@ -256,6 +259,18 @@ def _other_start(inquiry: _Inquiry) -> Iterator[Habit]:
             yield Habit(
                 "start", edit, "the solver is meant to", sign=f"the solver starts at {place}, not at x0"
             )
+
+
+def _begins_at_the_oracles_vertex(inquiry: _Inquiry) -> bool:
+    """On every problem, whatever f does there. That shows even where a fault spoils the later steps."""
+    seen = 0
+    for run in _sampled_runs(inquiry, _SAMPLES):
+        if run.trace.steps and not run.trace.own_start:
+            first, x0 = run.trace.iterates[1], run.trace.iterates[0]
+            if abs(run.gradients[0] @ (x0 - first) - run.gaps[0]) > 4 * run.tie_bounds[0] + run.gap_errors[0]:
+                return False
+            seen += 1
+    return seen >= _PROBES
 
 
 def _ignores_x0(inquiry: _Inquiry) -> bool:
@@ -275,24 +290,40 @@ def _other_method(inquiry: _Inquiry) -> Iterator[Habit]:
     solver, runs = inquiry.solver, inquiry.runs
     if inquiry.cause.check not in OF_A_STEP or not solver.traits.named or not runs:
         return
-    # Their first steps: a fault may lie behind the habit.
-    runs = [replace(run, trace=run.trace.shortened(SAMPLE_CAP)) for run in runs]
-    rivals = [rival for rival in rivals_of(solver, runs) if _may_be_offered(rival)]
-    for spare, sample in (len(runs) // 4, runs), (1, _sampled_runs(inquiry)):
-        for rival in rivals:
+    rivals = rivals_of(solver, [replace(run, trace=run.trace.shortened(SAMPLE_CAP)) for run in runs])
+    rivals, declared = [rival for rival in rivals if _may_be_offered(rival)], Rival({}, solver)
+    # A fault may lie behind the habit, so a rival need only explain the failing steps, and most runs.
+    failing = [replace(run, trace=run.trace.shortened(_first_rejected(run) + 1)) for run in runs]
+    for amount, sample in (len(runs), failing), (_RIVAL_SAMPLES, _sampled_runs(inquiry, _RIVAL_SAMPLES)):
+        for rival in (declared, *rivals):
             rival.misfits = 0
         for run in sample:
-            for rival in rivals:
-                rival.judge(run)
-            if not (rivals := [rival for rival in rivals if rival.misfits <= spare]):
+            opening = replace(run, trace=run.trace.shortened(_OPENING))
+            for rival in (declared, *rivals):
+                is_a_schedule = (
+                    rival.solver.variant == solver.variant
+                    and "step_size" in rival.edit
+                    and rival.solver.step_size
+                )
+                rival.judge(opening if is_a_schedule else run)
+            if not (rivals := [rival for rival in rivals if rival.misfits <= (1 - _MOST) * amount]):
                 return
     # Of those that fit alike, the one that changes least.
     best = min(rivals, key=lambda r: (r.misfits, -r.allowed, r.solver.variant != solver.variant))
     edit = {name: value for name, value in best.edit.items() if value != getattr(solver, name)}
-    if edit and best.allowed >= _LEAST_STEPS and inquiry.mended_by(edit):
+    if (
+        edit
+        and best.allowed >= _LEAST_STEPS
+        and 3 * best.misfits < declared.misfits
+        and inquiry.mended_by(edit)
+    ):
         yield Habit(
             "method", edit, "the solver is meant to", None, str(best), f"the solver behaves as {best}"
         )
+
+
+def _first_rejected(run: Evidence) -> int:
+    return next((t for t, step in enumerate(run.steps) if step.ruling is Ruling.REJECTED), run.trace.steps)
 
 
 def _may_be_offered(rival: Rival) -> bool:
@@ -301,10 +332,8 @@ def _may_be_offered(rival: Rival) -> bool:
     return not isinstance(schedule, Schedule) or schedule.power > 0
 
 
-def _sampled_runs(inquiry: _Inquiry) -> Iterator[Evidence]:
-    runs = (
-        inquiry.examiner.run(case.problem, confirm=False) for case in samples(inquiry.solver, _RIVAL_SAMPLES)
-    )
+def _sampled_runs(inquiry: _Inquiry, amount: int) -> Iterator[Evidence]:
+    runs = (inquiry.examiner.run(case.problem, confirm=False) for case in samples(inquiry.solver, amount))
     yield from (run for run in runs if run.usable)
 
 
@@ -322,8 +351,7 @@ def _repeated_vertices(inquiry: _Inquiry) -> Iterator[Habit]:
 
 
 def _allows_what_was_rejected(reread: Evidence, run: Evidence) -> bool:
-    pairs = zip(reread.steps, run.steps, strict=True)
-    return next((new.ruling is Ruling.ALLOWED for new, old in pairs if old.ruling is Ruling.REJECTED), True)
+    return all(step.ruling is Ruling.ALLOWED for step in reread.steps[_first_rejected(run) :][:1])
 
 
 def _some_kinds(inquiry: _Inquiry) -> Iterator[Habit]:

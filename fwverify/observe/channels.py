@@ -19,6 +19,7 @@ from fwverify.problems.rounding import Rounding
 
 LARGEST_GROWN_CAP = 50  # every generated cap but that of the long run; the cost is quadratic in it
 _LATE_STEPS = 3
+_HALTS = 8  # iterates of a run without a cap, that stand for all
 _REACHABLE = 2.0**-8  # of the curvature: a gap that vanilla steps reach within 2,000
 _REPEATS = 12  # a random tie-break survives this many repeats unnoticed about once in 10^7 times
 
@@ -130,7 +131,7 @@ def _best_trace(solver: Solver, problem: Problem, run: Run, confirm: bool) -> Tr
     if not solver.capped or (solver.traits.named and "max_iter" not in run.watched.has_read):
         if uncapped := _without_a_cap(solver, problem, run, confirm):
             return uncapped
-        if not solver.capped:
+        if not (solver.capped and _same(solver, run.points[0], start)):
             return _with_its_cap_ignored(problem, run)
     by_calls = _from_calls(solver, problem, run)
     if by_calls is not None and not confirm:
@@ -166,7 +167,7 @@ def _without_a_cap(solver: Solver, problem: Problem, run: Run, confirm: bool) ->
     if not run.watched.oracle_points:
         return None
     iterates = _distinct(solver, [*_asked_about(solver, problem, run), run.points[-1]])
-    for t, x in enumerate(iterates[:-1][:LARGEST_GROWN_CAP] if confirm else ()):
+    for t, x in enumerate(iterates[:-1][:_HALTS] if confirm else ()):
         try:
             if not _same(solver, run.with_cap(None, t + solver.oracle_start).points[-1], x):
                 return None

@@ -8,23 +8,18 @@ import ctypes
 import dataclasses
 import os
 import sys
-import sysconfig
 from collections import Counter
 from collections.abc import Iterable
-from functools import cache
-from pathlib import Path
 from types import FrameType
 from typing import Any, NamedTuple
 
 from fwverify.observe.declaration import Solver
+from fwverify.observe.frames import is_the_solvers
 from fwverify.observe.runs import run_once
 from fwverify.observe.variable import Cut
 from fwverify.problems.problem import Problem
 
 _MOST_LINES = 200_000  # of one run
-_TOOLS = ("numpy", "scipy", "torch", "jax", "jaxlib", "numba", "pandas", "networkx", "sklearn", "hypothesis")
-_STANDARD = sysconfig.get_path("stdlib")
-_HARNESS = str(Path(__file__).parents[1]) + os.sep
 
 
 class Line(NamedTuple):
@@ -52,7 +47,7 @@ def _traced(solver: Solver, problem: Problem, cap: int, package: str) -> Counter
         return on_line
 
     def on_call(frame: FrameType, event: str, argument: Any) -> Any:
-        return on_line if _is_the_solvers(frame.f_code.co_filename, package) else None
+        return on_line if is_the_solvers(frame.f_code.co_filename, package) else None
 
     before = sys.gettrace()
     sys.settrace(on_call)
@@ -64,23 +59,13 @@ def _traced(solver: Solver, problem: Problem, cap: int, package: str) -> Counter
     return counts
 
 
-@cache
-def _is_the_solvers(file: str, package: str) -> bool:
-    parts = Path(file).parts
-    for folder in ("site-packages", "dist-packages"):
-        if folder in parts:
-            top = parts[parts.index(folder) + 1]
-            return top == package or top not in (*_TOOLS, "fwverify")
-    return not file.startswith((_STANDARD, _HARNESS, "<frozen", "<string>"))
-
-
 def reads_the_radius(solver: Solver, problem: Problem) -> bool:
     """In its own code, and not through the set's oracles."""
     has_read = False
 
     def get(polytope: Any, name: str) -> Any:
         nonlocal has_read
-        has_read |= name == "radius" and _is_the_solvers(sys._getframe(1).f_code.co_filename, "")
+        has_read |= name == "radius" and is_the_solvers(sys._getframe(1).f_code.co_filename)
         return object.__getattribute__(polytope, name)
 
     polytope = copy.copy(problem.polytope)

@@ -16,13 +16,14 @@ import numpy as np
 from fwverify.errors import FwverifyError
 from fwverify.numbers import Array
 from fwverify.observe.declaration import Solver
+from fwverify.observe.frames import is_the_solvers
 from fwverify.observe.trace import Mishap
 from fwverify.observe.variable import Cut, Unseen, watching
 from fwverify.observe.watch import BadResult, Memo, WatchedProblem, as_array, as_point
 from fwverify.problems.problem import Problem
 from fwverify.sandbox import restart_clock
 
-_PATIENCE = 500  # iterates past the cap, by which a solver that has a cap must have read it
+_PATIENCE = 200  # iterates past the cap, by which a solver that has a cap must have read it
 
 
 class Run(NamedTuple):
@@ -131,7 +132,12 @@ def mishap_of(error: BaseException) -> Mishap:
         return Mishap("raised", f"failed: {error}")
     frames = traceback.extract_tb(error.__traceback__)
     entry = max((i for i, frame in enumerate(frames) if frame.filename == __file__), default=-1)
-    where = "".join(traceback.format_list(frames[entry + 1 :][-8:]))
+    # Two mistakes may end in the same line of NumPy, so the place is the last line of the solver's own.
+    end = max(
+        (i for i, frame in enumerate(frames) if i > entry and is_the_solvers(frame.filename)),
+        default=len(frames),
+    )
+    where = "".join(traceback.format_list(frames[entry + 1 : end + 1][-8:]))
     if isinstance(error, MemoryError):
         return Mishap("memory", "ran out of memory", where)
     if isinstance(error, SystemExit):

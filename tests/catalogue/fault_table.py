@@ -1,12 +1,15 @@
 """Writes docs/fault-table.md: python -m tests.catalogue.fault_table"""
 
+import statistics
+import time
+from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import fwverify
 from tests.catalogue import faulty, independent, models, scripts, unnamed
 
-SEEDS, SHRUNK = range(10), 2  # on the other seeds the search ends at the first failure
+SEEDS = range(10)
 CATALOGUES = {
     "Known kinds of fault, and subtle ones": faulty.FAULTY,
     "Faults written without sight of the checks": independent.FAULTY,
@@ -17,12 +20,22 @@ CATALOGUES = {
 HEAD = f"""# Which check catches which fault
 
 Written by `python -m tests.catalogue.fault_table`, from the solvers in `tests/catalogue/`, each checked
-with default settings on {len(SEEDS)} seeds. The last three columns come from the first {SHRUNK} of them.
-A check is listed if it failed on each, and in brackets if on some.
-The dimension and the steps are the largest of the first finding, after shrinking.
-For a model, the dimension is the number of points or links, or the square of the number of nodes of a graph.
+with default settings on {len(SEEDS)} seeds. The columns after the count of seeds come from the first of them.
+The dimension and the steps are those of the first finding, after shrinking. For a model, the dimension is
+the number of points or links, or the square of the number of nodes of a graph.
+The last column has the edit with which the solver passes: its fault is exactly a [habit](reports.md).
 """
-COLUMNS = "| fault | declared as | seeds caught | failed checks | dimension | steps |\n" + "|---" * 6 + "|\n"
+TITLES = (
+    "fault",
+    "declared as",
+    "seeds caught",
+    "failed checks",
+    "findings",
+    "dimension",
+    "steps",
+    "passes with",
+)
+COLUMNS = f"| {' | '.join(TITLES)} |\n" + "|---" * len(TITLES) + "|\n"
 
 
 def size(failure):
@@ -30,46 +43,47 @@ def size(failure):
     return problem.n, problem.max_iter if step is None else step + 1
 
 
-def first_failure_only():
-    """Interrupts what follows its shrinking, which the table does not show."""
-    stages = set()
-
-    def progress(stage, problems):
-        if stage.startswith("shrinking"):
-            stages.add(stage)
-        if stage.startswith("asking") or len(stages) > 1:
-            raise KeyboardInterrupt
-
-    return progress
-
-
 def row(place):
-    solver = CATALOGUES[place[0]][place[1]]
-    seeds = SEEDS[:SHRUNK]
-    reports = [fwverify.check_solver(solver, seed, progress=first_failure_only()) for seed in seeds]
-    sizes = [size(report.findings[0].failure) for report in reports if report.findings]
-    rest = (fwverify.check_solver(solver, seed, shrink=False, fail_fast=True) for seed in SEEDS[SHRUNK:])
-    caught, checks = len(sizes) + sum(report.verdict == "fail" for report in rest), []
-    for name in (check.name for check in reports[0].checks):
-        if failed := sum(report[name].status == "failed" for report in reports):
-            checks.append(name if failed == len(seeds) else f"({name})")
-    largest = [max(column) for column in zip(*sizes, strict=True)] or ["", ""]
-    fault = solver.function.__doc__.replace("|", "\\|")
+    solver, started = CATALOGUES[place[0]][place[1]], time.perf_counter()
+    report = fwverify.check_solver(solver, SEEDS[0])
+    seconds, findings = time.perf_counter() - started, report.findings
+    others = (fwverify.check_solver(solver, seed, shrink=False, fail_fast=True) for seed in SEEDS[1:])
+    caught = sum(other.verdict == "fail" for other in (report, *others))
+    cure = report.declare * all(finding.declare for finding in findings)
+    dimension, steps = size(findings[0].failure) if findings else ("", "")
+    branch = scripts.branch_of(solver)
+    shown = {int(place.rpartition(":")[2]) for finding in findings[:1] for place in finding.lines}
     cells = [
-        fault,
+        solver.function.__doc__.replace("|", "\\|"),
         f"{solver.variant}, {solver.step}",
         f"{caught} of {len(SEEDS)}",
-        ", ".join(checks),
-        *largest,
+        ", ".join(check.name for check in report.failures),
+        *(len(findings), dimension, steps),
+        cure and f"`{cure}`",
     ]
     line = f"| {' | '.join(map(str, cells))} |\n"
-    print(line, end="", flush=True)
-    return line
+    print(f"{seconds:.1f} s", line, end="", flush=True)
+    counts = {
+        "solvers": 1,
+        "caught on every seed": caught == len(SEEDS),
+        "fit on paper": bool(findings) and dimension <= 4 and steps <= 10,
+        "one finding": len(findings) == 1,
+        "pass with an edit": bool(cure),
+        "in a branch": bool(branch),
+        "branch shown": bool(branch & shown),
+    }
+    return line, Counter(counts), seconds
 
 
 if __name__ == "__main__":
-    text = HEAD
+    text, total, times = HEAD, Counter(), []
     with ProcessPoolExecutor() as pool:
-        for title, solvers in CATALOGUES.items():
-            text += f"\n## {title}\n\n{COLUMNS}" + "".join(pool.map(row, [(title, name) for name in solvers]))
+        parts = {
+            title: pool.map(row, [(title, name) for name in solvers]) for title, solvers in CATALOGUES.items()
+        }
+        for title, rows in parts.items():
+            lines, counts, seconds = zip(*rows, strict=True)
+            text += f"\n## {title}\n\n{COLUMNS}" + "".join(lines)
+            total, times = sum(counts, total), [*times, *seconds]
     (Path(__file__).parents[2] / "docs" / "fault-table.md").write_text(text, encoding="utf-8")
+    print(f"{dict(total)}; a report takes a median of {statistics.median(times):.1f} s on one core")

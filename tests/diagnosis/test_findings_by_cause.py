@@ -66,6 +66,16 @@ def test_two_exceptions_each_get_their_case(tmp_path):
         assert fwverify.replay(finding.case, run).findings[0].failure.violation == finding.failure.violation
 
 
+def test_two_exceptions_from_one_line_of_numpy_are_two_causes():
+    @vanilla
+    def run(problem):
+        if problem.n == 3:
+            np.argmax([])
+        return steps(problem) if problem.n != 4 else np.argmax([])
+
+    assert len(check(run, shrink=False).findings) == 2
+
+
 def test_a_false_claim_is_a_cause_of_its_own():
     @vanilla
     def run(problem):

@@ -209,8 +209,15 @@ def test_no_declaration_switches_off_a_check_of_the_steps(name, habit):
         (lambda p: vanilla(p, cap=p.max_iter + 3), "line-search"),
         (lambda p: vanilla(p, size=lambda t: 2 / 3), "open-loop"),
         (lambda p: vanilla(p, oracle=lambda g: p.lmo(-g if p.polytope.kind == "box" else g)), "line-search"),
+        (lambda p: vanilla(p, oracle=lambda g: p.lmo(g) / getattr(p.polytope, "radius", 1)), "line-search"),
     ],
-    ids=["one step only", "three steps too many", "a forgotten counter", "wrong on boxes"],
+    ids=[
+        "one step only",
+        "three steps too many",
+        "a forgotten counter",
+        "wrong on boxes",
+        "the radius is read and misused",
+    ],
 )
 def test_no_edit_is_offered_that_hides_a_fault(function, step):
     report = check(fwverify.solver("vanilla", step)(function))
