@@ -20,7 +20,8 @@ from fwverify.diagnosis.damage import damage_of
 from fwverify.diagnosis.examiner import Examiner
 from fwverify.diagnosis.experiments import hangs, posed_again, subject_of
 from fwverify.diagnosis.folding import folded
-from fwverify.diagnosis.habits import habit_behind, is_mended, mends
+from fwverify.diagnosis.habits import habit_behind
+from fwverify.diagnosis.inquiry import is_mended, mends
 from fwverify.diagnosis.lines import printed_on, suspect_lines
 from fwverify.diagnosis.premises import premise_of, scale_hint, stated
 from fwverify.observe.declaration import Solver

@@ -36,6 +36,10 @@ def report_of(solver: Solver, diagnosis: Diagnosis) -> Report:
     findings = [_finding(solver, lead) for lead in diagnosis.leads]
     failures = {name: _failure(solver, *found) for name, found in diagnosis.failures.items()}
     failures |= {finding.checks[0]: finding.failure for finding in reversed(findings)}
+    if not findings:  # an older campaign may hold a failure that no longer recurs
+        findings = [
+            Finding(failures[name], [name]) for name in failures if name not in solver.expected_failures
+        ]
     for name, check in CHECKS.items():
         result = CheckResult(
             name, "passed", tally.examined[name], expected=solver.expected_failures.get(name)

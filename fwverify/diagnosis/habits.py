@@ -1,4 +1,4 @@
-"""Edits to a declaration that may explain a cause, and the experiments that accept or refuse them.
+"""Edits to a declaration that may explain a cause.
 
 An edit says what a right solver does in place of what was declared. None of them claims less about the
 steps, so `other` and `adaptive` are never offered.
@@ -9,26 +9,22 @@ from __future__ import annotations
 import contextlib
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from fwverify.diagnosis.causes import OF_A_STEP, WITHOUT_RESULT, Cause, Specimen
+from fwverify.diagnosis.causes import OF_A_STEP, WITHOUT_RESULT, Cause
 from fwverify.diagnosis.examiner import Examiner
 from fwverify.diagnosis.experiments import (
     SAMPLE_CAP,
-    as_guessed,
-    fit_for,
     hangs,
     has_problems,
-    posed_again,
-    roots_on,
     samples,
     subject_of,
     works_in_float32,
 )
 from fwverify.diagnosis.features import INTEGERS, LOW_CAPS, NO_VERTEX, OTHER_RADIUS, Feature
+from fwverify.diagnosis.inquiry import MOST, SAMPLES, Inquiry
 from fwverify.diagnosis.kinds import kinds_taken
 from fwverify.diagnosis.premises import Census
 from fwverify.diagnosis.rivals import Rival, rivals_of
@@ -41,13 +37,11 @@ from fwverify.observe.declaration import LARGEST_MIN_ITER
 from fwverify.observe.edits import Edit
 from fwverify.observe.listening import reads_the_radius
 from fwverify.observe.schedule import Schedule
-from fwverify.polytopes.radii import radii
 from fwverify.problems.cases import Case
 from fwverify.problems.problem import Problem
 from fwverify.sandbox import Casualty
 
-_MOST = 3 / 4  # of its specimens, which an edit must mend: a few may fail for another cause as well
-_PROBES, _SAMPLES, _RIVAL_SAMPLES = 8, 20, 40
+_PROBES, _RIVAL_SAMPLES = 8, 40
 _LEAST_STEPS = 60  # that a rival must allow
 _OPENING = 3  # steps, which show a schedule before most faults can spoil the run
 _LONG_CAP = 400
@@ -62,81 +56,8 @@ class Habit(NamedTuple):
     sign: str = ""  # what the solver was seen to do, where the violation does not say
 
 
-class _Inquiry:
-    def __init__(self, examiner: Examiner, cause: Cause, census: Census, failing: Cause) -> None:
-        """``failing`` holds the problems of all causes."""
-        self.examiner, self.solver = fit_for(examiner, cause.specimens[0]), examiner.solver
-        self.cause, self.census, self.failing = cause, census, failing
-
-    @cached_property
-    def controls(self) -> list[Specimen]:
-        return list(as_guessed(self.examiner, self.cause.specimens))
-
-    @cached_property
-    def runs(self) -> list[Evidence]:
-        if self.cause.check == "completes":
-            return []
-        cases = (subject_of(self.solver, specimen).case for specimen in self.cause.specimens)
-        return [run for case in cases if (run := self.examiner.examine(case, [])[0][0]).usable]
-
-    def mended_by(self, edit: Edit, feature: Feature | None = None, share: float = _MOST) -> bool:
-        specimens = [s for s in self.controls if feature is None or feature.words in s.features]
-        return mends(self.examiner.under(edit), specimens, share)
-
-    def fits_others_too(self, edit: Edit) -> bool:
-        """An edit that reads a run in another way must explain many runs, and not just a few by chance."""
-        before, after = (
-            sum(
-                any(root.check in (*OF_A_STEP, *WITHOUT_RESULT) for root in roots_on(examiner, case).values())
-                for case in samples(examiner.solver, _SAMPLES)
-            )
-            for examiner in (self.examiner, self.examiner.under(edit))
-        )
-        return 2 * after <= before and before >= _SAMPLES / 5
-
-    def goes_with(self, feature: Feature) -> bool:
-        """Most problems with the feature fail, and far fewer of the others fail in this way."""
-        having, mine = self.census.features[feature.words], self.cause.features[feature.words]
-        others = (self.cause.problems - mine) / max(self.census.problems - having, 1)
-        return (
-            bool(mine)
-            and 8 * mine >= having
-            and 2 * self.failing.features[feature.words] >= having
-            and mine / having >= 3 * others
-        )
-
-
-def mends(examiner: Examiner, specimens: list[Specimen], share: float = _MOST) -> bool:
-    spare = int((1 - share) * len(specimens))
-    for specimen in specimens:
-        if (spare := spare - (not is_mended(examiner, specimen))) < 0:
-            return False
-    return bool(specimens)
-
-
-def is_mended(examiner: Examiner, specimen: Specimen) -> bool:
-    """Its violation is gone, though the run may go wrong later or in another way."""
-    try:
-        case = posed_again(examiner.solver, specimen)
-        found = roots_on(fit_for(examiner, specimen), case) if case else {}
-    except FwverifyError:  # the declaration does not go with this problem
-        return False
-    step = specimen.violation.step
-    if specimen.check not in OF_A_STEP or step is None:
-        return specimen.key not in found
-    if case and isinstance(specimen.case, Case) and not _is_alike(case, specimen.case):
-        return specimen.key not in found  # its steps are other steps
-    later = (root.violation.step for root in found.values() if root.check in (*OF_A_STEP, "finite"))
-    return all(other is not None and other > step for other in later)
-
-
-def _is_alike(one: Case, other: Case) -> bool:
-    same_set = radii(one.problem.polytope) == radii(other.problem.polytope)
-    return same_set and np.array_equal(one.problem.x0, other.problem.x0)
-
-
 def habit_behind(examiner: Examiner, cause: Cause, census: Census, failing: Cause) -> Habit | None:
-    inquiry = _Inquiry(examiner, cause, census, failing)
+    inquiry = Inquiry(examiner, cause, census, failing)
     for suspect in _SUSPECTS:
         with contextlib.suppress(FwverifyError, Casualty):  # an experiment that cannot be made shows nothing
             if habit := next(suspect(inquiry), None):
@@ -144,12 +65,12 @@ def habit_behind(examiner: Examiner, cause: Cause, census: Census, failing: Caus
     return None
 
 
-def _overwritten_start(inquiry: _Inquiry) -> Iterator[Habit]:
+def _overwritten_start(inquiry: Inquiry) -> Iterator[Habit]:
     if (inquiry.cause.check, inquiry.cause.kind) == ("untouched-inputs", "x0"):
         yield Habit("x0", {"overwrites_x0": True}, "the solver is meant to work in place")
 
 
-def _least_cap(inquiry: _Inquiry) -> Iterator[Habit]:
+def _least_cap(inquiry: Inquiry) -> Iterator[Habit]:
     """It refuses a lower cap, or goes wrong on one."""
     cause, census = inquiry.cause, inquiry.census
     feature = next((feature for feature in LOW_CAPS if cause.shares(feature.words)), None)
@@ -163,7 +84,7 @@ def _least_cap(inquiry: _Inquiry) -> Iterator[Habit]:
                 yield Habit("cap", edit, f"the solver is meant for a cap of {cap} or more", feature)
 
 
-def _raised_cap(inquiry: _Inquiry) -> Iterator[Habit]:
+def _raised_cap(inquiry: Inquiry) -> Iterator[Habit]:
     """Every cap up to some number gives the same point, and the next one another."""
     if inquiry.cause.kind != "cap" and inquiry.cause.check not in OF_A_STEP:
         return
@@ -185,11 +106,11 @@ def _raised_cap(inquiry: _Inquiry) -> Iterator[Habit]:
         )
 
 
-def _end(inquiry: _Inquiry, problem: Problem, cap: int) -> Array:
+def _end(inquiry: Inquiry, problem: Problem, cap: int) -> Array:
     return inquiry.examiner.examine(Case(problem).with_cap(cap), [])[0][0].trace.last
 
 
-def _no_cap(inquiry: _Inquiry) -> Iterator[Habit]:
+def _no_cap(inquiry: Inquiry) -> Iterator[Habit]:
     cause, edit = inquiry.cause, {"capped": False}
     habit = Habit("cap", edit, "the solver is meant to have no cap")
     if not inquiry.solver.capped:
@@ -208,19 +129,19 @@ def _no_cap(inquiry: _Inquiry) -> Iterator[Habit]:
             yield habit
 
 
-def _own_stop(inquiry: _Inquiry) -> Iterator[Habit]:
+def _own_stop(inquiry: Inquiry) -> Iterator[Habit]:
     cause, edit = inquiry.cause, {"stop": "own"}
     if cause.check == "stopping" and cause.kind != "cap" and inquiry.mended_by(edit, share=1):
         topic = "stop" if inquiry.solver.capped else "cap"
         yield Habit(topic, edit, "the solver is meant to stop by a rule of its own")
 
 
-def _float_start(inquiry: _Inquiry) -> Iterator[Habit]:
+def _float_start(inquiry: Inquiry) -> Iterator[Habit]:
     if inquiry.mended_by(edit := {"float_start": True}, INTEGERS):
         yield Habit("floats", edit, "the solver is meant for a start in floats", INTEGERS)
 
 
-def _unit_radius(inquiry: _Inquiry) -> Iterator[Habit]:
+def _unit_radius(inquiry: Inquiry) -> Iterator[Habit]:
     """A solver that reads the radius is meant for any, unless it reads it to refuse it."""
     if not (inquiry.goes_with(OTHER_RADIUS) and inquiry.mended_by(edit := {"radius": 1}, OTHER_RADIUS)):
         return
@@ -228,18 +149,18 @@ def _unit_radius(inquiry: _Inquiry) -> Iterator[Habit]:
         yield Habit("radius", edit, "the solver is meant for a radius of 1", OTHER_RADIUS)
 
 
-def _vertex_start(inquiry: _Inquiry) -> Iterator[Habit]:
+def _vertex_start(inquiry: Inquiry) -> Iterator[Habit]:
     edit = {"start": "vertex"}
     if inquiry.solver.start == "any" and inquiry.goes_with(NO_VERTEX) and inquiry.mended_by(edit, NO_VERTEX):
         yield Habit("vertex", edit, "the solver is meant to start at a vertex", NO_VERTEX)
 
 
-def _single_precision(inquiry: _Inquiry) -> Iterator[Habit]:
+def _single_precision(inquiry: Inquiry) -> Iterator[Habit]:
     if works_in_float32(inquiry.runs) and inquiry.mended_by(edit := {"dtype": "float32"}):
         yield Habit("dtype", edit, "the solver is meant to", sign="the solver works in float32")
 
 
-def _other_start(inquiry: _Inquiry) -> Iterator[Habit]:
+def _other_start(inquiry: Inquiry) -> Iterator[Habit]:
     solver, cause = inquiry.solver, inquiry.cause
     early = sum(not specimen.violation.step for specimen in cause.specimens)
     if cause.check not in OF_A_STEP or 2 * early <= len(cause.specimens):
@@ -261,10 +182,10 @@ def _other_start(inquiry: _Inquiry) -> Iterator[Habit]:
             )
 
 
-def _begins_at_the_oracles_vertex(inquiry: _Inquiry) -> bool:
+def _begins_at_the_oracles_vertex(inquiry: Inquiry) -> bool:
     """On every problem, whatever f does there. That shows even where a fault spoils the later steps."""
     seen = 0
-    for run in _sampled_runs(inquiry, _SAMPLES):
+    for run in _sampled_runs(inquiry, SAMPLES):
         if run.trace.steps and not run.trace.own_start:
             first, x0 = run.trace.iterates[1], run.trace.iterates[0]
             if abs(run.gradients[0] @ (x0 - first) - run.gaps[0]) > 4 * run.tie_bounds[0] + run.gap_errors[0]:
@@ -273,7 +194,7 @@ def _begins_at_the_oracles_vertex(inquiry: _Inquiry) -> bool:
     return seen >= _PROBES
 
 
-def _ignores_x0(inquiry: _Inquiry) -> bool:
+def _ignores_x0(inquiry: Inquiry) -> bool:
     """Or a fixed start would only narrow the search."""
     if inquiry.solver.model is not None:  # which has start="own"
         return False
@@ -286,7 +207,7 @@ def _ignores_x0(inquiry: _Inquiry) -> bool:
     return bool(inquiry.runs)
 
 
-def _other_method(inquiry: _Inquiry) -> Iterator[Habit]:
+def _other_method(inquiry: Inquiry) -> Iterator[Habit]:
     solver, runs = inquiry.solver, inquiry.runs
     if inquiry.cause.check not in OF_A_STEP or not solver.traits.named or not runs:
         return
@@ -306,7 +227,7 @@ def _other_method(inquiry: _Inquiry) -> Iterator[Habit]:
                     and rival.solver.step_size
                 )
                 rival.judge(opening if is_a_schedule else run)
-            if not (rivals := [rival for rival in rivals if rival.misfits <= (1 - _MOST) * amount]):
+            if not (rivals := [rival for rival in rivals if rival.misfits <= (1 - MOST) * amount]):
                 return
     # Of those that fit alike, the one that changes least.
     best = min(rivals, key=lambda r: (r.misfits, -r.allowed, r.solver.variant != solver.variant))
@@ -332,12 +253,12 @@ def _may_be_offered(rival: Rival) -> bool:
     return not isinstance(schedule, Schedule) or schedule.power > 0
 
 
-def _sampled_runs(inquiry: _Inquiry, amount: int) -> Iterator[Evidence]:
+def _sampled_runs(inquiry: Inquiry, amount: int) -> Iterator[Evidence]:
     runs = (inquiry.examiner.run(case.problem, confirm=False) for case in samples(inquiry.solver, amount))
     yield from (run for run in runs if run.usable)
 
 
-def _repeated_vertices(inquiry: _Inquiry) -> Iterator[Habit]:
+def _repeated_vertices(inquiry: Inquiry) -> Iterator[Habit]:
     solver, edit = inquiry.solver, {"repeats_vertices": True}
     has_list = getattr(METHODS[solver.variant], "keeps_weights", False) and not solver.repeats_vertices
     if not (has_list and inquiry.cause.check in OF_A_STEP and inquiry.mended_by(edit, share=1)):
@@ -345,7 +266,7 @@ def _repeated_vertices(inquiry: _Inquiry) -> Iterator[Habit]:
     # Many entries blur the weights, and a step that is merely undecided then is not explained.
     repeating = inquiry.examiner.under(edit).solver
     allowed = [_allows_what_was_rejected(replace(run, solver=repeating), run) for run in inquiry.runs]
-    if sum(allowed) >= _MOST * len(allowed):
+    if sum(allowed) >= MOST * len(allowed):
         sign = "the step is capped by a part of the weight: is a vertex listed twice in the active set?"
         yield Habit("repeats", edit, "the solver is meant to keep such entries", sign=sign)
 
@@ -354,7 +275,7 @@ def _allows_what_was_rejected(reread: Evidence, run: Evidence) -> bool:
     return all(step.ruling is Ruling.ALLOWED for step in reread.steps[_first_rejected(run) :][:1])
 
 
-def _some_kinds(inquiry: _Inquiry) -> Iterator[Habit]:
+def _some_kinds(inquiry: Inquiry) -> Iterator[Habit]:
     cause = inquiry.cause
     at_once = 2 * sum(not specimen.violation.step for specimen in cause.specimens) >= len(cause.specimens)
     if inquiry.solver.model is not None or not at_once or hangs(cause.specimens[0]):
@@ -365,7 +286,7 @@ def _some_kinds(inquiry: _Inquiry) -> Iterator[Habit]:
                 yield Habit(limit, edit, f"the solver is meant only for these {limit}: {', '.join(kinds)}")
 
 
-_SUSPECTS: tuple[Callable[[_Inquiry], Iterator[Habit]], ...] = (
+_SUSPECTS: tuple[Callable[[Inquiry], Iterator[Habit]], ...] = (
     _overwritten_start,
     _least_cap,
     _raised_cap,

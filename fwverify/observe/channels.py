@@ -10,8 +10,17 @@ import numpy as np
 
 from fwverify.numbers import Array, as_float
 from fwverify.observe.declaration import Solver
-from fwverify.observe.runs import Run, mishap_of, run_once
+from fwverify.observe.points import asked_about, distinct, equal, same
+from fwverify.observe.runs import Run, mishap_of
+from fwverify.observe.starts import oracle_start, own_start
 from fwverify.observe.trace import Channel, Trace
+from fwverify.observe.uncapped import (
+    first_run,
+    heeds_its_cap_unseen,
+    ignores_its_cap,
+    with_its_cap_ignored,
+    without_a_cap,
+)
 from fwverify.observe.variable import Unseen
 from fwverify.observe.watch import Record
 from fwverify.problems.problem import Problem
@@ -19,8 +28,6 @@ from fwverify.problems.rounding import Rounding
 
 LARGEST_GROWN_CAP = 50  # every generated cap but that of the long run; the cost is quadratic in it
 _LATE_STEPS = 3
-_HALTS = 8  # iterates of a run without a cap, that stand for all
-_REACHABLE = 2.0**-8  # of the curvature: a gap that vanilla steps reach within 2,000
 _REPEATS = 12  # a random tie-break survives this many repeats unnoticed about once in 10^7 times
 
 
@@ -33,13 +40,15 @@ def observe(
     no solver is accused on a guess alone.
     """
     try:
-        run, tol = _first_run(solver, problem)
-        start = _own_start(solver, problem, run) if may_start_elsewhere else None
+        run, tol = first_run(solver, problem)
+        if solver.traits.named and "max_iter" not in run.watched.has_read and heeds_its_cap_unseen(run):
+            run.watched.has_read.add("max_iter")
+        start = own_start(solver, problem, run) if may_start_elsewhere else None
         chose_its_start = start is not None
-        start = _oracle_start(solver, problem, run) if solver.oracle_start and start is None else start
+        start = oracle_start(solver, problem, run) if solver.oracle_start and start is None else start
         trace = _best_trace(solver, problem if start is None else replace(problem, x0=start), run, confirm)
         if chose_its_start and trace.channel is Channel.CAPS and not trace.steps and problem.max_iter > 1:
-            chose_its_start, trace = False, _with_its_cap_ignored(problem, run)  # or it starts at an optimum
+            chose_its_start, trace = False, with_its_cap_ignored(problem, run)  # or it starts at an optimum
         reads_cap = "max_iter" in run.watched.has_read or bool(solver.watch)  # a watch ends the run itself
         if not reads_cap and solver.traits.named:
             trace = trace.shortened(problem.max_iter + LARGEST_GROWN_CAP)
@@ -58,60 +67,6 @@ def observe(
         return Trace.failed(as_float(problem.x0), mishap_of(error))
 
 
-def _first_run(solver: Solver, problem: Problem) -> tuple[Run, float]:
-    """With the tol that it was given, if that is not the problem's.
-
-    A run without a cap is cut where it shows its iterates. Any other gets a tol that it soon reaches.
-    """
-    if not (solver.capped or solver.watch or solver.stop == "own"):
-        scale = problem.known("curvature") or problem.gap(problem.x0)
-        loose = replace(problem, tol=max(problem.tol, _REACHABLE * scale))
-        run = run_once(solver, loose, {})
-        if not (run.watched.records or run.watched.oracle_points):
-            return run, loose.tol
-    return run_once(solver, problem, {}), 0.0
-
-
-def _oracle_start(solver: Solver, problem: Problem, run: Run) -> Array:
-    """lmo(grad(x0)); or another minimiser, where the solver shows that its own oracle chose one."""
-    x0, watched = as_float(problem.x0), run.watched
-    gradient = problem.grad(x0)
-    vertex = problem.lmo(gradient)
-    if not any(_same(solver, costs, gradient) for costs, _ in watched.oracle_answers[:1]):
-        first = [record.x for record in watched.records[:1]] or run.points[:1] * run.is_list
-        for cap in (0, 1):
-            with contextlib.suppress(Exception):  # a crash is found by the problems that have that cap
-                first += run.with_cap(cap).points[:1]
-        rounding = Rounding(problem, x0[None], solver.dtype)
-        error = (rounding.of_gradients[0] + rounding.unit * np.abs(gradient)) @ rounding.widths
-        for x in [*first, x0]:
-            if gradient @ (x - vertex) <= 2 * error and problem.polytope.contains(x):
-                return x
-        return vertex
-    return watched.oracle_answers[0][1]
-
-
-def _own_start(solver: Solver, problem: Problem, run: Run) -> Array | None:
-    """Where the solver starts, if that is its own choice: a named model cannot know."""
-    is_free = isinstance(solver.model, str) and solver.start in ("any", "vertex")
-    if not (solver.start == "own" or (is_free and "x0" not in run.watched.has_read)):
-        return None
-
-    def shown(run: Run) -> list[Array]:
-        return [record.x for record in run.watched.records] or run.points * run.is_list
-
-    first = shown(run)[:1]
-    if first and _same(solver, first[0], as_float(problem.x0)):
-        return None
-    for cap in (0, 1)[: 2 - len(first)]:
-        with contextlib.suppress(Exception):  # a crash is found by the problems that have that cap
-            idle = run.with_cap(cap)
-            # What it shows without a step is its start, which in this run may have been another by chance.
-            first = first if first and shown(idle) else (shown(idle) or idle.points)[:1] or first
-            break
-    return None if not first or _same(solver, first[0], as_float(problem.x0)) else first[0]
-
-
 def _best_trace(solver: Solver, problem: Problem, run: Run, confirm: bool) -> Trace:
     start, records = as_float(problem.x0), run.watched.records
     if run.is_list and not records:
@@ -122,17 +77,17 @@ def _best_trace(solver: Solver, problem: Problem, run: Run, confirm: bool) -> Tr
         seen = _from_records(solver, start, records, Channel.RECORDS)
         if best := _ending_on_its_best(problem, seen, run):
             return best
-        if run.points and not _same(solver, run.points[-1], seen.last):
+        if run.points and not same(solver, run.points[-1], seen.last):
             seen = _from_records(
                 solver, start, [*records, Record(run.points[-1], None, None)], Channel.RECORDS
             )
         return replace(seen, last_gap=run.gap)
 
     if not solver.capped or (solver.traits.named and "max_iter" not in run.watched.has_read):
-        if uncapped := _without_a_cap(solver, problem, run, confirm):
+        if uncapped := without_a_cap(solver, problem, run, confirm):
             return uncapped
-        if not (solver.capped and _same(solver, run.points[0], start)):
-            return _with_its_cap_ignored(problem, run)
+        if not (solver.capped and same(solver, run.points[0], start)):
+            return with_its_cap_ignored(problem, run)
     by_calls = _from_calls(solver, problem, run)
     if by_calls is not None and not confirm:
         return by_calls
@@ -143,7 +98,7 @@ def _best_trace(solver: Solver, problem: Problem, run: Run, confirm: bool) -> Tr
             by_caps = None
     if by_calls is not None:
         complete = by_caps is not None and by_caps.complete
-        agree = by_caps is None or _equal(
+        agree = by_caps is None or equal(
             by_calls.iterates[: None if complete else by_caps.steps + 1], by_caps.iterates
         )
         if agree and (complete or _asks_about_one_point_a_step(solver, problem, run)):
@@ -154,32 +109,17 @@ def _best_trace(solver: Solver, problem: Problem, run: Run, confirm: bool) -> Tr
 def _uncopied(run: Run, start: Array) -> bool:
     """Whether entry 0 of the list is the last point in this run, and another point in a shorter one."""
     points = run.points
-    if len(points) > 2 and _equal(points[0], points[-1]) and not _equal(points[0], start):
+    if len(points) > 2 and equal(points[0], points[-1]) and not equal(points[0], start):
         for cap in (1, 0):
             with contextlib.suppress(Exception):  # a crash is found by the problems that have that cap
-                if not _equal(run.with_cap(cap).points[0], points[0]):
+                if not equal(run.with_cap(cap).points[0], points[0]):
                     return True
     return False
 
 
-def _without_a_cap(solver: Solver, problem: Problem, run: Run, confirm: bool) -> Trace | None:
-    """By its calls. A point is an iterate if the solver returns it once the oracle calls it optimal."""
-    if not run.watched.oracle_points:
-        return None
-    iterates = _distinct(solver, [*_asked_about(solver, problem, run), run.points[-1]])
-    for t, x in enumerate(iterates[:-1][:_HALTS] if confirm else ()):
-        try:
-            if not _same(solver, run.with_cap(None, t + solver.oracle_start).points[-1], x):
-                return None
-        except Exception:
-            return None
-    calls = run.watched.oracle_calls
-    return Trace(iterates, run.points[-1], Channel.CALLS, last_gap=run.gap, most_iterations=calls)
-
-
 def _ending_on_its_best(problem: Problem, seen: Trace, run: Run) -> Trace | None:
     """The trace, if the solver returned not its last iterate but the earlier one of least f or least gap."""
-    if not run.points or _equal(seen.iterates[-1], run.points[-1]):
+    if not run.points or equal(seen.iterates[-1], run.points[-1]):
         return None
     earlier = np.flatnonzero((seen.iterates == run.points[-1]).all(axis=1)).tolist()
     if not earlier or earlier[-1] == seen.steps or not np.isfinite(seen.iterates).all():
@@ -196,10 +136,10 @@ def _ending_on_its_best(problem: Problem, seen: Trace, run: Run) -> Trace | None
 
 def _from_records(solver: Solver, start: Array, records: list[Record], channel: Channel) -> Trace:
     records = list(records)
-    if not records or not _same(solver, records[0].x, start):
+    if not records or not same(solver, records[0].x, start):
         records.insert(0, Record(start, None, None))
     # Glue code often records the last point once in the loop and once more after it.
-    if repeated := len(records) > 1 and _equal(records[-1].x, records[-2].x):
+    if repeated := len(records) > 1 and equal(records[-1].x, records[-2].x):
         again, first = records.pop(), records.pop()
         gap = first.gap if again.gap is None else again.gap
         records.append(Record(again.x, again.decomposition or first.decomposition, gap))
@@ -216,8 +156,8 @@ def _from_records(solver: Solver, start: Array, records: list[Record], channel: 
 def _from_calls(solver: Solver, problem: Problem, run: Run) -> Trace | None:
     if not run.watched.oracle_points:
         return None
-    asked = _asked_about(solver, problem, run)
-    called = _distinct(solver, [*asked, run.points[0]])
+    asked = asked_about(solver, problem, run)
+    called = distinct(solver, [*asked, run.points[0]])
     trace = _ending_on_its_best(problem, Trace(asked, asked[-1], Channel.CALLS), run)
     trace = trace or Trace(called, run.points[0], Channel.CALLS, last_gap=run.gap)
     # More points than the cap allows mean that the oracle is also asked about points that are no iterates.
@@ -231,12 +171,8 @@ def _asks_at_the_ends_only(solver: Solver, run: Run, trace: Trace) -> bool:
     if trace.steps != 1 or len(run.watched.oracle_points) > 1 or run.watched.cap < 2:
         return False
     with contextlib.suppress(Exception):  # a crash is found by the problems that have that cap
-        return not any(_same(solver, run.with_cap(1).points[0], end) for end in trace.iterates)
+        return not any(same(solver, run.with_cap(1).points[0], end) for end in trace.iterates)
     return False
-
-
-def _asked_about(solver: Solver, problem: Problem, run: Run) -> Array:
-    return _distinct(solver, [as_float(problem.x0), *run.watched.oracle_points])
 
 
 def _asks_about_one_point_a_step(solver: Solver, problem: Problem, run: Run) -> bool:
@@ -245,7 +181,7 @@ def _asks_about_one_point_a_step(solver: Solver, problem: Problem, run: Run) -> 
     for cap in range(min(problem.max_iter, LARGEST_GROWN_CAP) + 2):
         with contextlib.suppress(Exception):  # a crash is found by the problems that have that cap
             again = run.with_cap(cap)
-            steps[cap] = len(_distinct(solver, [*_asked_about(solver, problem, again), *again.points])) - 1
+            steps[cap] = len(distinct(solver, [*asked_about(solver, problem, again), *again.points])) - 1
     return all(steps[later] - steps[cap] <= later - cap for cap, later in itertools.pairwise(steps))
 
 
@@ -262,19 +198,19 @@ def _from_caps(solver: Solver, problem: Problem, run: Run) -> Trace | None:
         except Exception:
             if cap > 0:  # a crash at a small cap is found by the problems that have that cap
                 return None
-        if len(points) > 4 and all(_equal(point, last) for point in points[-3:]):
+        if len(points) > 4 and all(equal(point, last) for point in points[-3:]):
             complete = True  # it stops before its cap
             break
-    if complete and not _same(solver, points[-1], last):
+    if complete and not same(solver, points[-1], last):
         return None  # the same run twice gave two answers
-    if _ignores_its_cap(solver, problem, points):
-        return _with_its_cap_ignored(problem, run)
+    if ignores_its_cap(solver, problem, points):
+        return with_its_cap_ignored(problem, run)
     if (
         solver.step_traits.scheduled
         and (pause := _pause_at_its_best(solver, problem, points[1:])) is not None
     ):
-        return Trace(_distinct(solver, points[: pause + 2]), last, Channel.CAPS, False, last_gap=run.gap)
-    trace = Trace(_distinct(solver, points), last, Channel.CAPS, complete, last_gap=run.gap)
+        return Trace(distinct(solver, points[: pause + 2]), last, Channel.CAPS, False, last_gap=run.gap)
+    trace = Trace(distinct(solver, points), last, Channel.CAPS, complete, last_gap=run.gap)
     return trace if complete else replace(trace, late=_last_steps(solver, problem, run, trace))
 
 
@@ -282,7 +218,7 @@ def _steps_below_its_least_cap(solver: Solver, run: Run) -> bool:
     """Whether lower caps still show its first steps: it may refuse them, or raise them to the least."""
     with contextlib.suppress(Exception):
         ends = [run.with_cap(cap).points[0] for cap in (1, solver.min_iter)]
-        return not _equal(*ends)
+        return not equal(*ends)
     return False
 
 
@@ -291,24 +227,9 @@ def _past_its_least_cap(solver: Solver, run: Run, largest: int) -> tuple[int, Ar
         return None
     with contextlib.suppress(Exception):
         ends = [x for cap in range(solver.min_iter, largest + 1) for x in run.with_cap(cap).points]
-        if len(points := _distinct(solver, ends)) > 1 and np.isfinite(points).all():
+        if len(points := distinct(solver, ends)) > 1 and np.isfinite(points).all():
             return solver.min_iter, points
     return None
-
-
-def _with_its_cap_ignored(problem: Problem, run: Run) -> Trace:
-    start = as_float(problem.x0)[None]
-    return Trace(start, run.points[0], Channel.LAST_POINT, False, last_gap=run.gap, ignores_cap=True)
-
-
-def _ignores_its_cap(solver: Solver, problem: Problem, points: list[Array]) -> bool:
-    """A solver that takes one step more than its cap also moves at a cap of 0, but toward a minimiser."""
-    x, *ends = points
-    if not ends or not all(_equal(end, ends[0]) for end in ends) or _same(solver, ends[0], x):
-        return False
-    move, d = ends[0] - x, problem.lmo(problem.grad(x)) - x
-    across = move - d * (move @ d) / (d @ d or 1.0)
-    return bool(np.abs(across).max() > np.finfo(solver.dtype).eps ** 0.5 * np.abs(move).max())
 
 
 def _last_steps(solver: Solver, problem: Problem, run: Run, early: Trace) -> tuple[int, Array] | None:
@@ -322,7 +243,7 @@ def _last_steps(solver: Solver, problem: Problem, run: Run, early: Trace) -> tup
     runs = (run.with_cap(cap) for cap in range(first_cap - 1, problem.max_iter))
     points = [*(x for again in runs for x in again.points), early.last]
     # Even a solver that returns its best point gives a true iterate where that has just changed.
-    moving = len(_distinct(solver, points)) == _LATE_STEPS + 2
+    moving = len(distinct(solver, points)) == _LATE_STEPS + 2
     return (first_cap + reading, np.array(points[1:])) if moving and np.isfinite(points).all() else None
 
 
@@ -333,9 +254,9 @@ def _pause_at_its_best(solver: Solver, problem: Problem, points: list[Array]) ->
     error = Rounding(problem, np.array(points), solver.dtype).of_values.max()
     if not (np.diff(problem.objective.evaluate(np.array(points))[0]) <= 2 * error).all():
         return None
-    t = int(not _same(solver, points[0], as_float(problem.x0)))
+    t = int(not same(solver, points[0], as_float(problem.x0)))
     for cap, (x, y) in enumerate(itertools.pairwise(points)):
-        if not _equal(x, y):
+        if not equal(x, y):
             t += 1
             continue
         # Each variant's direction is as steep as the gap, so a step below 2 gap / L is sure to gain.
@@ -347,21 +268,4 @@ def _pause_at_its_best(solver: Solver, problem: Problem, points: list[Array]) ->
 
 def _alike(one: Trace, other: Trace) -> bool:
     late = [np.empty(0) if trace.late is None else trace.late[1] for trace in (one, other)]
-    return _equal(one.iterates, other.iterates) and _equal(*late)
-
-
-def _distinct(solver: Solver, points: list[Array]) -> Array:
-    kept = [points[0]]
-    for point in points[1:]:
-        if not (_same(solver, point, kept[0]) if len(kept) == 1 else _equal(point, kept[-1])):
-            kept.append(point)
-    return np.array(kept)
-
-
-def _same(solver: Solver, x: Array, y: Array) -> bool:
-    """Equal but for a cast, or for being rebuilt from weights."""
-    return bool(np.abs(x - y).max() <= 8 * np.finfo(solver.dtype).eps * np.abs(y).max()) or _equal(x, y)
-
-
-def _equal(x: Array, y: Array) -> bool:
-    return x.shape == y.shape and x.tobytes() == y.tobytes()
+    return equal(one.iterates, other.iterates) and equal(*late)

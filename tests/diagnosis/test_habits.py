@@ -1,5 +1,6 @@
 """A right solver with a habit gets the edit that makes it pass, and no edit hides a fault."""
 
+import copy
 import dataclasses
 import json
 import sys
@@ -170,6 +171,11 @@ def test_a_solver_without_a_cap_is_told_so_and_its_steps_are_allowed():
     report = check(fwverify.solver(*SEARCH)(until_it_gains_little))
     assert [finding.message.split(":")[0] for finding in report.findings] == ["the solver ignores max_iter"]
     assert report["allowed-step"].status == "passed"
+
+
+def test_a_cap_that_is_read_from_a_copy_is_heeded():
+    report = check(fwverify.solver(*SEARCH, **SIMPLEX)(lambda p: vanilla(copy.deepcopy(p))[-1]), examples=30)
+    assert report.ok and report["allowed-step"].status == "passed", str(report)
 
 
 def test_a_fault_behind_a_habit_leads_and_replays(tmp_path):
