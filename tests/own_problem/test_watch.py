@@ -110,10 +110,18 @@ def test_one_step_more_than_the_cap_is_not_taken_for_ignoring_it():
     problem = fwverify.Problem(
         fwverify.Simplex(2), fwverify.Quadratic(np.diag([1, 3]), [0, 0]), np.full(2, 0.5), 8
     )
-    trace = observe(
-        fwverify.Solver(lambda p: endless(p.objective.Q, 1e-9), "vanilla", "line-search"), problem
-    )
+
+    def one_step_more(p):
+        x = p.x0
+        for _ in range(p.max_iter + 1):
+            d = p.polytope.lmo(p.objective.grad(x)) - x
+            x = x + p.line_search(x, d, 1.0) * d
+        return x
+
+    trace = observe(fwverify.Solver(one_step_more, "vanilla", "line-search"), problem)
     assert trace.steps == 1 and not trace.ignores_cap
+    uncapped = fwverify.Solver(lambda p: endless(p.objective.Q, 1e-9), "vanilla", "line-search")
+    assert observe(uncapped, problem).ignores_cap  # though it too ends on the line of its first step
 
 
 def test_a_tensor_that_tracks_its_gradient_is_read():
