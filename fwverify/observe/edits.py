@@ -7,8 +7,8 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-from fwverify.errors import InputError
-from fwverify.formats.json_file import fields
+from fwverify.errors import InputError, naming
+from fwverify.formats.json_file import fields, parse_number
 from fwverify.observe.declaration import Solver
 from fwverify.observe.schedule import Schedule
 
@@ -39,6 +39,10 @@ def to_spec(edit: Edit) -> dict[str, Any]:
 
 def from_spec(spec: Any, place: str, ignored: tuple[str, ...] = ()) -> dict[str, Any]:
     edit = fields(spec, place, (), (*KEYWORDS, *ignored))
+    for name in edit.keys() & {"radius", "min_iter", "tol"}:  # many languages write 1 as 1.0
+        with naming(name):
+            number = parse_number(edit[name])
+        edit[name] = int(number) if number.denominator == 1 else float(number)
     if "step_size" in edit:
         edit["step_size"] = Schedule.from_spec(edit["step_size"])
     elif "step" in edit:

@@ -280,5 +280,5 @@ def test_a_program_declares_its_habits_in_its_greeting(tmp_path, monkeypatch, ca
     schedule = {"scale": 2, "offset": 3}
     code, document = run(step_size=schedule)
     assert (code, document["declare"], document["findings"][0]["printed"]) == (1, "radius=1", "solving")
-    assert run(step_size=schedule, radius=1)[0] == 0
+    assert run(step_size=schedule, radius=1.0, min_iter=1.0)[0] == 0
     assert "step_size is such as" in run(step_size="2 / (t + 3)")[1]["error"]
