@@ -27,6 +27,7 @@ from fwverify.strategies.recipe import (
     evenly_drawn,
     slow_problem,
     with_decoy,
+    with_dusty_direction,
     with_returns,
     wolfes_problem,
 )
@@ -73,8 +74,8 @@ def search_batch(
             recipe = slow_problem(solver, recipe.variation)
         elif left % 9 == 1 and solver.traits.from_vertex:
             recipe = with_decoy(solver, recipe.variation)
-        elif left % 27 == 14 and solver.traits.from_vertex:
-            recipe = with_returns(solver, recipe.variation)
+        elif left % 27 == 14:
+            recipe = (with_returns if solver.needs_vertex else with_dusty_direction)(solver, recipe.variation)
         elif left % 3:  # it also leans toward the simplest choices, and would leave rare ones out
             recipe = (evenly_drawn, demanding)[left % 3 - 1](solver, recipe.variation)
         case = case_of(recipe, solver)

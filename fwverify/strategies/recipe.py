@@ -154,6 +154,14 @@ def with_returns(solver: Solver, variation: int) -> Recipe:
     return replace(plain, matrix="identity", pull="zero", optimum=("edge", "near-vertex")[variation // 3 % 2])
 
 
+def with_dusty_direction(solver: Solver, variation: int) -> Recipe:
+    """A start one last place off a vertex that shares coordinates with the next, so that d has dust there."""
+    recipe, options = evenly_drawn(solver, variation), options_for(solver)
+    family = "box" if "box" in options["family"] else recipe.family
+    plain = replace(recipe, family=family, size=4, shape=2 + variation % 4, matrix="diagonal", pull="strict")
+    return replace(plain, optimum="edge", start="last-block", dust=1, integers=False, loose=0, max_iter=4)
+
+
 def slow_problem(solver: Solver, variation: int) -> Recipe:
     """So flat at its optimum that even a fast method is still at work late in a run."""
     flat = [kind for kind in options_for(solver)["objective"] if kind == "power-distance"]
