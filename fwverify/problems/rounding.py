@@ -11,7 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from fwverify.numbers import Array
+from fwverify.numbers import Array, as_float
+from fwverify.objectives.quadratic import Quadratic
 from fwverify.problems.noise import measured_noise, measured_shift
 from fwverify.problems.problem import Problem
 
@@ -75,6 +76,8 @@ class Rounding:
         if not objective.knows_its_terms:
             return self._measured[1]
         errors = objective.gradient_terms(self.drift / self.unit)
+        if (lengths := self._gram_lengths) is not None:
+            errors += np.outer(np.abs(self._points) @ lengths, lengths)
         errors *= self.unit
         if self._is_printed:
             lengths = np.linalg.norm(self.resolution, axis=1, keepdims=True)
@@ -90,7 +93,21 @@ class Rounding:
         objective = self._problem.objective
         if not objective.knows_its_terms:
             return self._measured[0]
-        return self.unit * objective.value_terms(np.abs(self._points))
+        terms = objective.value_terms(np.abs(self._points))
+        if (lengths := self._gram_lengths) is not None:
+            terms = terms + (np.abs(self._points) @ lengths) ** 2
+        return self.unit * terms
+
+    @cached_property
+    def _gram_lengths(self) -> Array | None:
+        """A model's Q holds products of its data, which the solver forms in its own way.
+
+        Such a product may cancel to 0, and keep an error that goes with the lengths of its two factors.
+        """
+        objective = self._problem.objective
+        if self._problem.data is None or not (isinstance(objective, Quadratic) and objective.convex):
+            return None
+        return np.sqrt(np.abs(as_float(objective.Q.diagonal())))
 
     @cached_property
     def _measured(self) -> tuple[Array, Array]:

@@ -1,6 +1,8 @@
+import numpy as np
 import pytest
 
 import fwverify
+from fwverify.problems.cases import Draw, SavedCase
 from tests.catalogue import FAULTY, RIGHT
 
 
@@ -11,7 +13,7 @@ def test_the_fault_is_caught(name):
 
 @pytest.mark.parametrize("name", RIGHT)
 def test_the_right_solver_passes(name):
-    report = fwverify.check_solver(RIGHT[name], examples=24, shrink=False)
+    report = fwverify.check_solver(RIGHT[name], examples=40 if RIGHT[name].model else 24, shrink=False)
     assert report.ok, str(report)
     assert report["converges" if RIGHT[name].variant == "other" else "allowed-step"].status == "passed"
 
@@ -19,6 +21,14 @@ def test_the_right_solver_passes(name):
 def test_a_search_by_values_may_stall_on_a_residue():
     report = fwverify.check_solver(RIGHT["GoldenSection[away, line-search, weights]"], 22, examples=100)
     assert report.ok, str(report)
+
+
+def test_products_of_the_data_that_cancel_may_tie():
+    solver = RIGHT["min-norm-away-steps"]
+    vectors = np.array([[-2, -2, -1, 1], [-2, -2, 2, -2], [0, 0, -1, -1]]) * 0.1
+    case = SavedCase(Draw({"vectors": vectors}, 4, 2.0**-30), "allowed-step", **solver.labels)
+    report = fwverify.replay(case.to_spec(), solver)
+    assert report.ok and report.steps["allowed"], str(report)
 
 
 def test_the_search_often_drops_the_newest_vertex():
