@@ -58,7 +58,6 @@ class Diagnosis:
         self.tally = tally
         self.faults = leads_of(tally, {})
         self.habits: list[Lead] = []
-        self.all_habits: list[Habit] = []
         self.edit: Edit = {}  # of all the habits, which a search has tried
         self.retry: Tally | None = None
         self.mishaps = Counter[str]()
@@ -77,7 +76,6 @@ class Diagnosis:
     def adopt(self, habits: list[Lead]) -> None:
         for lead in habits:
             assert lead.habit is not None
-            self.all_habits.append(lead.habit)
             self.edit = lead.edit_after
             earlier = next((x for x in self.habits if x.habit and x.habit.topic == lead.habit.topic), None)
             if earlier and earlier.habit:

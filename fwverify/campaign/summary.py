@@ -69,7 +69,8 @@ def report_of(solver: Solver, diagnosis: Diagnosis) -> Report:
         report.edit, report.retried = dict(diagnosis.edit), retry.problems
         unseen = SEEN_STEPS * (solver.traits.named and not retry.rulings)
         report.retry_doubt = _doubt(amended(solver, diagnosis.edit), retry) or unseen
-    report.behaves_as = next((h.behaves_as for h in diagnosis.all_habits if h.behaves_as), None)
+    habits = (lead.habit for lead in diagnosis.habits)
+    report.behaves_as = next((habit.behaves_as for habit in habits if habit and habit.behaves_as), None)
     return report
 
 

@@ -31,7 +31,7 @@ from fwverify.diagnosis.rivals import Rival, rivals_of
 from fwverify.errors import FwverifyError
 from fwverify.judge.evidence import Evidence
 from fwverify.judge.methods import METHODS
-from fwverify.judge.step import Ruling
+from fwverify.judge.step import Ruling, first_rejected
 from fwverify.numbers import Array
 from fwverify.observe.declaration import LARGEST_MIN_ITER
 from fwverify.observe.edits import Edit
@@ -214,7 +214,7 @@ def _other_method(inquiry: Inquiry) -> Iterator[Habit]:
     rivals = rivals_of(solver, [replace(run, trace=run.trace.shortened(SAMPLE_CAP)) for run in runs])
     rivals, declared = [rival for rival in rivals if _may_be_offered(rival)], Rival({}, solver)
     # A fault may lie behind the habit, so a rival need only explain the failing steps, and most runs.
-    failing = [replace(run, trace=run.trace.shortened(_first_rejected(run) + 1)) for run in runs]
+    failing = [replace(run, trace=run.trace.shortened(first_rejected(run.steps) + 1)) for run in runs]
     for amount, sample in (len(runs), failing), (_RIVAL_SAMPLES, _sampled_runs(inquiry, _RIVAL_SAMPLES)):
         for rival in (declared, *rivals):
             rival.misfits = 0
@@ -243,10 +243,6 @@ def _other_method(inquiry: Inquiry) -> Iterator[Habit]:
         )
 
 
-def _first_rejected(run: Evidence) -> int:
-    return next((t for t, step in enumerate(run.steps) if step.ruling is Ruling.REJECTED), run.trace.steps)
-
-
 def _may_be_offered(rival: Rival) -> bool:
     """Steps that never shrink are what a forgotten counter gives."""
     schedule = rival.solver.step_size
@@ -272,7 +268,7 @@ def _repeated_vertices(inquiry: Inquiry) -> Iterator[Habit]:
 
 
 def _allows_what_was_rejected(reread: Evidence, run: Evidence) -> bool:
-    return all(step.ruling is Ruling.ALLOWED for step in reread.steps[_first_rejected(run) :][:1])
+    return all(step.ruling is Ruling.ALLOWED for step in reread.steps[first_rejected(run.steps) :][:1])
 
 
 def _some_kinds(inquiry: Inquiry) -> Iterator[Habit]:

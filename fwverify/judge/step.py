@@ -110,6 +110,11 @@ class Step:
         return self.ruling is Ruling.ALLOWED and bool(self.attempts) and all(map(is_drop, self.attempts))
 
 
+def first_rejected(steps: list[Step]) -> int:
+    """Their number, if none is."""
+    return next((t for t, step in enumerate(steps) if step.ruling is Ruling.REJECTED), len(steps))
+
+
 def is_drop(attempt: Attempt) -> bool:
     move = attempt.move
     proper = move.largest_error < move.largest < 1 - move.largest_error

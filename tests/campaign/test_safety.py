@@ -120,6 +120,7 @@ def test_one_exception_does_not_hide_another():
     causes = report["completes"].failure.causes
     assert [cause.split(" at ")[0] for cause in causes] == ["raised KeyError", "raised ValueError"]
     assert sum(causes.values()) == 30 and len(report.findings) == 2
+    assert all(cause in report.text(verbose=True) for cause in causes)
 
 
 @pytest.mark.parametrize("jobs", ["1", "2"])

@@ -13,7 +13,7 @@ def test_the_fault_is_caught(name):
 
 @pytest.mark.parametrize("name", RIGHT)
 def test_the_right_solver_passes(name):
-    report = fwverify.check_solver(RIGHT[name], examples=40 if RIGHT[name].model else 24, shrink=False)
+    report = fwverify.check_solver(RIGHT[name], examples=40, shrink=False)
     assert report.ok, str(report)
     assert report["converges" if RIGHT[name].variant == "other" else "allowed-step"].status == "passed"
 

@@ -12,7 +12,7 @@ from fwverify.judge.position import Position
 from fwverify.judge.recollection import Recollection
 from fwverify.judge.rules import Rule
 from fwverify.judge.run import Run
-from fwverify.judge.step import Attempt, Move, Ruling, Step, Wear
+from fwverify.judge.step import Attempt, Move, Step, Wear, first_rejected
 from fwverify.judge.ties import Choice, End, recover
 from fwverify.judge.weights import Weights
 from fwverify.numbers import Array
@@ -23,10 +23,6 @@ _VAGUE = 1 / 16  # an error in the weights at which nearly any vertex may be in 
 _FEW = 64  # vertices, up to which a step keeps its support
 _TINY = 1e-5
 _CHOICES_OF_A_COPY = (slice(1), slice(-1, None), slice(None))  # the oldest, the newest, any
-
-
-def _first_rejected(steps: list[Step]) -> int:
-    return next((t for t, step in enumerate(steps) if step.ruling is Ruling.REJECTED), len(steps))
 
 
 class ActiveSetMethod(Stepwise[Weights]):
@@ -45,10 +41,10 @@ class ActiveSetMethod(Stepwise[Weights]):
         """Following every copy of a vertex soon blurs the weights, so the usual choices are tried first."""
         steps = super().explain()
         for copies in _CHOICES_OF_A_COPY if self.run.solver.repeats_vertices else ():
-            if (rejected := _first_rejected(steps)) == len(steps):
+            if (rejected := first_rejected(steps)) == len(steps):
                 break
             self._begin(copies)
-            if _first_rejected(other := super().explain()) > rejected:
+            if first_rejected(other := super().explain()) > rejected:
                 steps = other
         return steps
 
