@@ -217,6 +217,7 @@ THEOREM_3_16 = Claim(
     "step could be a drop step. The rate may still be true, as its factor 8 leaves room: like Theorem 3.6 it "
     "starts at a vertex, and no run that was found needs more than 2.",
     suits=is_standard_form,
+    effort=3,  # its proof has a gap, so only the search speaks for it
 )
 THEOREM_3_18 = Claim(
     "Theorem 3.18",

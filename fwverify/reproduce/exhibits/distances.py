@@ -61,7 +61,7 @@ def heat_map(
     distance: str, fixed: str, panels: list[tuple[int, tuple[float, float]]], quick: bool
 ) -> Exhibit:
     # A vertex distance costs linear programs; the others have closed forms on a box.
-    side = (11 if quick else 41) if distance == "vertex" else (21 if quick else 61)
+    side = (11 if quick else 41) if distance == "vertex" else (21 if quick else 81)
     widths = [width for width, _ in panels]
     figure, axes = new_figure(1, len(panels), (8.5, 3), width_ratios=widths)
     data: Rows = []

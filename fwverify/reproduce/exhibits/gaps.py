@@ -21,7 +21,7 @@ def power_problem(variant: str, power: int, steps: int) -> Instance:
 
 
 def under_their_bounds(quick: bool) -> Exhibit:
-    steps = 2000 if quick else 10_000
+    steps = 2000 if quick else 20_000
     figure, axes = new_figure(2, 3, (10, 6.2), sharey=True)
     data: Rows = []
     table: Rows = []
