@@ -12,7 +12,7 @@ from fwverify.numbers import Array, Number, fraction, is_exact
 from fwverify.objectives.base import widest
 from fwverify.objectives.composite import Composite
 from fwverify.objectives.domain import Line
-from fwverify.objectives.matrices import LARGE, MatrixData, is_mostly_zero, is_sparse, norm, times
+from fwverify.objectives.matrices import LARGE, MatrixData, is_mostly_zero, is_sparse, norm, shape_of, times
 from fwverify.polytopes.base import Polytope
 
 
@@ -25,7 +25,7 @@ class Logistic(Composite):
     kind, has_domain = "logistic", False
 
     def __init__(self, A: Any, y: Any, c: Any = None, intercept: Any = None) -> None:
-        rows, self.n = MatrixData(self.kind, A=(A, 2)).floats[0].shape
+        rows, self.n = shape_of(self.kind, "A", A)
         c, intercept = (
             np.zeros(self.n) if c is None else c,
             np.zeros(rows) if intercept is None else intercept,

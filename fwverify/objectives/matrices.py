@@ -65,6 +65,12 @@ class MatrixData(Data):
         return Data(self._owner, **sources)
 
 
+def shape_of(owner: str, name: str, matrix: Any) -> tuple[int, ...]:
+    """Without a pass over the entries, if it is an array already."""
+    shape = getattr(matrix, "shape", ())
+    return shape if len(shape) == 2 else MatrixData(owner, **{name: (matrix, 2)}).floats[0].shape
+
+
 def _shared(name: str, matrix: Any) -> Any:
     if matrix.ndim != 2 or matrix.dtype.kind not in "fiub" or 0 in matrix.shape:
         raise InputError(f"{name} must be a matrix of real numbers, with rows and columns")

@@ -11,7 +11,15 @@ import numpy as np
 from fwverify.errors import InputError
 from fwverify.numbers import Array, Number
 from fwverify.objectives.base import Objective, widest
-from fwverify.objectives.matrices import LARGE, MatrixData, is_sparse, negative_eigenvalue, norm, times
+from fwverify.objectives.matrices import (
+    LARGE,
+    MatrixData,
+    is_sparse,
+    negative_eigenvalue,
+    norm,
+    shape_of,
+    times,
+)
 from fwverify.polytopes.base import Polytope
 
 _LARGEST_GRAM = 5000  # columns of a least-squares problem whose A'A is formed for an error bound
@@ -54,7 +62,7 @@ class Quadratic(_Parabolic):
 
     def __init__(self, Q: Any, c: Any = None, constant: Any = 0, convex: bool = True) -> None:
         self.convex = bool(convex)
-        c = np.zeros(MatrixData(self.kind, Q=(Q, 2)).floats[0].shape[0]) if c is None else c
+        c = np.zeros(shape_of(self.kind, "Q", Q)[0]) if c is None else c
         self._data = MatrixData(self.kind, Q=(Q, 2), c=(c, 1), constant=(constant, 0))
         self.Q, self.c, self.constant = *self._data.floats[:2], float(self._data.floats[2])
         self.n = len(self.c)
