@@ -16,7 +16,7 @@ from fwverify.numbers import as_exact, as_float
 from fwverify.polytopes import inequalities, matching, network
 from fwverify.problems.files import load_parts
 from fwverify.strategies.families import FAMILIES, SHAPES, SIZES, polytope_of
-from fwverify.strategies.maps import _within_family
+from fwverify.strategies.maps import symmetry_of
 
 THIRD = Fraction(1, 3)
 PRISM = [(0, 1), (1, 2), (0, 2), (3, 4), (4, 5), (3, 5), (0, 3), (1, 4), (2, 5)]
@@ -233,5 +233,5 @@ def test_generated_polytopes_are_small_and_dyadic_and_their_symmetries_hold(kind
         assert polytope.kind == kind and 2 <= len(polytope.vertices) <= 40
         assert (as_exact(polytope.vertices) == polytope.exact_vertices).all()
         if size == shape + 1:
-            mapping, image = _within_family(polytope, "invertible", True, np.random.default_rng(size))
+            mapping, image = symmetry_of(polytope, "invertible", True, np.random.default_rng(size))
             assert image.kind == kind and rows(mapping(polytope.vertices)) == rows(image.vertices)

@@ -33,7 +33,7 @@ def enter(solver: Solver, problem: Problem, accuracy: float) -> Entry:
     """From a start that the solver can take, and with a gap to stop at that guarantees ``accuracy``."""
     posed = replace(problem, data=None) if solver.model is None else problem
     try:
-        if reason := solver.accepts(posed) or solver.rules_out(posed):
+        if reason := solver.rejects(posed) or solver.rules_out(posed):
             raise Skip(reason)
     except LimitError as error:
         raise Skip(str(error)) from None

@@ -156,7 +156,7 @@ def _largest_draws(solver: Solver, seed: int) -> list[Data]:
     def note(data: Data) -> None:
         with contextlib.suppress(Rejected):
             problem = modelled(solver, data)
-            if solver.accepts(problem):
+            if solver.rejects(problem):
                 return
             problem = explored(problem)[0]
             d = problem.lmo(problem.grad(problem.x0)) - problem.x0

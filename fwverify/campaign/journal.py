@@ -22,7 +22,8 @@ from fwverify.observe.declaration import Solver
 from fwverify.problems.cases import SavedCase
 from fwverify.report.escaping import warn
 from fwverify.storage import write_atomically
-from fwverify.strategies.recipe import Recipe, is_drawable
+from fwverify.strategies.aimed import is_drawable
+from fwverify.strategies.recipe import Recipe
 
 _COUNTS = (
     "batches",

@@ -19,12 +19,9 @@ from fwverify.campaign.workers import dask_workers, local_workers
 from fwverify.diagnosis.examiner import Examiner
 from fwverify.diagnosis.features import Subject
 from fwverify.observe.declaration import Solver
-from fwverify.strategies.maps import case_of
-from fwverify.strategies.recipe import (
-    Recipe,
+from fwverify.strategies.aimed import (
     demanding,
     easy_problem,
-    evenly_drawn,
     slow_problem,
     with_decoy,
     with_dusty_direction,
@@ -33,6 +30,8 @@ from fwverify.strategies.recipe import (
     with_returns,
     wolfes_problem,
 )
+from fwverify.strategies.maps import case_of
+from fwverify.strategies.recipe import Recipe, evenly_drawn
 from fwverify.strategies.seeded import for_examples
 
 BATCH = 100

@@ -17,8 +17,9 @@ from fwverify.checks.violation import Violation
 from fwverify.diagnosis.causes import Specimen
 from fwverify.diagnosis.examiner import Examiner
 from fwverify.problems.cases import Case
+from fwverify.strategies.aimed import demanding
 from fwverify.strategies.maps import case_of
-from fwverify.strategies.recipe import Recipe, demanding, options_for
+from fwverify.strategies.recipe import Recipe, options_for
 
 _ORDER = (
     "image dust family size objective scale shift integers loose tight power matrix shape start grid optimum "

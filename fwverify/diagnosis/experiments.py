@@ -17,8 +17,9 @@ from fwverify.judge.evidence import Evidence
 from fwverify.models.posing import Rejected, as_case, for_data, fresh_case
 from fwverify.observe.declaration import Solver
 from fwverify.problems.cases import Case, Draw
+from fwverify.strategies.aimed import demanding
 from fwverify.strategies.maps import case_of
-from fwverify.strategies.recipe import demanding, evenly_drawn, options_for
+from fwverify.strategies.recipe import evenly_drawn, options_for
 from fwverify.words import data_text
 
 SAMPLE_CAP = 12

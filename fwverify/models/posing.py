@@ -119,7 +119,7 @@ def modelled(solver: Solver, data: dict[str, Any]) -> Problem:
 
 
 def _posed(solver: Solver, data: dict[str, Any], verify: bool) -> tuple[Problem, Array]:
-    if reason := solver.accepts(problem := modelled(solver, data)):
+    if reason := solver.rejects(problem := modelled(solver, data)):
         raise Rejected(reason)
     problem = dataclasses.replace(problem, x0=_start(solver, problem, problem.x0))
     with _blaming_the_model(data):

@@ -263,7 +263,7 @@ class Solver:
             return np.asarray(polytope.centre, dtype=float)
         return np.zeros(polytope.n) if self.start == "origin" else None
 
-    def accepts(self, problem: Any) -> str | None:
+    def rejects(self, problem: Any) -> str | None:
         """None if the problem is within this solver's declared limits, and otherwise the reason."""
         if (self.model is None) != (problem.data is None):
             return "it declares no model" if self.model is None else "it takes only the data of its model"
@@ -271,9 +271,11 @@ class Solver:
             return f"it takes only these objectives: {', '.join(self.objectives)}"
         return self.rejects_polytope(problem.polytope)
 
+    accepts = rejects  # its released name, which reads the wrong way round
+
     def leaves_out(self, problem: Any) -> bool:
         """By a limit or by a habit."""
-        return bool(self.accepts(problem) or self.rules_out(problem))
+        return bool(self.rejects(problem) or self.rules_out(problem))
 
     def rules_out(self, problem: Any) -> str | None:
         """Why a declared radius, least cap or type of start leaves the problem out, if one does."""

@@ -9,7 +9,7 @@ from fwverify.checks.violation import Violation
 from fwverify.observe.edits import as_source
 from fwverify.problems.cases import Case
 
-_NOT_AS_THEY_ARE = ("checks", "doubt", "findings", "edit")
+_CONVERTED = ("checks", "doubt", "findings", "edit")  # fields that the JSON holds in another form
 
 
 @dataclass
@@ -183,7 +183,7 @@ class Outcome:
             "format": 1,
             "verdict": self.verdict,
             "reason": self.reason if self.verdict == "inconclusive" else "",
-            **{key: value for key, value in vars(self).items() if key not in _NOT_AS_THEY_ARE},
+            **{key: value for key, value in vars(self).items() if key not in _CONVERTED},
             "declare": self.declare,
             "checks": [check.to_json() for check in self.checks],
             "findings": [finding.to_json() for finding in self.findings],

@@ -52,19 +52,20 @@ def image_for(solver: Solver, problem: Problem, kind: str, rng: Rng) -> tuple[Af
         image = mapping.image(problem)
     else:
         scales = not solver.traits.simplex_like and solver.radius is None
-        found = _within_family(problem.polytope, kind, scales, rng)
+        found = symmetry_of(problem.polytope, kind, scales, rng)
         if found is None:
             return None
         mapping, image = found[0], found[0].image(problem, found[1])
         start = solver.fixed_start(image.polytope)
-        if solver.accepts(image) or (start is not None and not np.array_equal(start, image.x0)):
+        if solver.rejects(image) or (start is not None and not np.array_equal(start, image.x0)):
             return None
     return mapping, with_tolerance(image, solver, problem.tol)
 
 
-def _within_family(
+def symmetry_of(
     polytope: p.Polytope, kind: str, scales: bool, rng: Rng
 ) -> tuple[AffineMap, p.Polytope] | None:
+    """A map onto another polytope of the same family, and that polytope."""
     n, order = polytope.n, rng.permutation(polytope.n)
     scale = 2.0 ** rng.choice([-6, -1, 1, 6]) if scales else 1.0
 
