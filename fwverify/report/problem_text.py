@@ -9,6 +9,8 @@ import numpy as np
 from fwverify.problems.problem import Problem
 from fwverify.words import LONGEST_POINT, data_text, number, point
 
+_MOST_ENTRIES = 36  # of a matrix that is written out
+
 
 def describe(problem: Problem) -> str:
     if problem.data is not None:
@@ -26,10 +28,36 @@ def _polytope(polytope: Any) -> str:
         name = "{} of {} x {} matrices".format(polytope.kind, *polytope.shape)
     if polytope.kind == "box":
         return f"box from {point(polytope.lower)} to {point(polytope.upper)}"
-    if polytope.kind in ("hull", "affine-image") and polytope.n <= 4 and len(polytope.vertices) <= 8:
+    if polytope.kind in ("hull", "affine-image") and polytope.n <= 4 and len(polytope.vertices) <= 10:
         return f"hull of {', '.join(map(point, polytope.vertices))}"
+    if polytope.kind == "product" and len(polytope.factors) <= 3:
+        return " times ".join(f"[{_polytope(factor)}]" for factor in polytope.factors)
     radius = getattr(polytope, "radius", 1)
-    return name if radius == 1 else f"{name} of radius {number(radius)}"
+    name += f" of radius {number(radius)}" if radius != 1 else ""
+    data = _data_of(polytope) if polytope.n <= LONGEST_POINT else ""
+    return f"{name} with {data}" if data else name
+
+
+def _data_of(polytope: Any) -> str:
+    """What tells it from the others of its family and size."""
+    match polytope.kind:
+        case "hypersimplex" | "k-sparse":
+            return f"k = {polytope.k}"
+        case "transport":
+            return f"supply {point(polytope.supply)} and demand {point(polytope.demand)}"
+        case "flow":
+            return f"edges {_matrix(polytope.edges)} from {polytope.source} to {polytope.sink}"
+        case "perfect-matching":
+            return f"edges {_matrix(polytope.edges)}"
+        case "marginal":
+            return f"states {point(polytope.states)} and edges {_matrix(polytope.edges)}"
+        case "standard-form":
+            return f"x >= 0 and {_matrix(polytope.A)} x = {point(polytope.b)}"
+        case "inequalities":
+            A, b, D, e = polytope.description
+            rows = ((A, "=", b), (D, ">=", e))
+            return " and ".join(f"{_matrix(M)} x {sign} {point(side)}" for M, sign, side in rows if len(side))
+    return ""
 
 
 def _objective(f: Any) -> str:
@@ -50,6 +78,10 @@ def _objective(f: Any) -> str:
         offset, power = f"x - {point(f.centre)}", number(f.power)
         linear = f" + <{point(f.c)}, {offset}>" if f.c is not None and np.any(f.c) else ""
         return f"|M({offset})|^{power} / {power}{linear} with M = {_matrix(f.M)}"
+    if f.kind == "logistic":
+        margin = f"(Ax + {point(f.intercept)})" if np.any(f.intercept) else "Ax"
+        linear = f" + <{point(f.c)}, x>" if np.any(f.c) else ""
+        return f"sum of log(1 + exp(-y {margin})){linear} with A = {_matrix(f.A)} and y = {point(f.y)}"
     return f.kind
 
 
@@ -60,6 +92,6 @@ def _is_identity(matrix: Any) -> bool:
 def _matrix(matrix: Any) -> str:
     if _is_identity(matrix):
         return "I"
-    if not isinstance(matrix, np.ndarray) or matrix.size > 25:
+    if not isinstance(matrix, np.ndarray) or matrix.size > _MOST_ENTRIES:
         return "a {} x {} matrix".format(*matrix.shape)
     return f"[{', '.join(map(point, matrix))}]"
