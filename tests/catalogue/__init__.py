@@ -4,6 +4,7 @@ They share no code with the reference solvers or the checks.
 """
 
 from tests.catalogue import faulty, independent, methods, models, right, scripts, unnamed
+from tests.catalogue.declaring import merged
 
-FAULTY = faulty.FAULTY | independent.FAULTY | unnamed.FAULTY | models.FAULTY | scripts.FAULTY | methods.FAULTY
-RIGHT = right.RIGHT | independent.RIGHT | unnamed.RIGHT | models.RIGHT | methods.RIGHT
+FAULTY = merged(*(part.FAULTY for part in (faulty, independent, unnamed, models, scripts, methods)))
+RIGHT = merged(*(part.RIGHT for part in (right, independent, unnamed, models, methods)))

@@ -34,7 +34,7 @@ def test_a_search_by_values_may_stall_on_a_residue():
 
 
 def test_products_of_the_data_that_cancel_may_tie():
-    solver = RIGHT["min-norm-away-steps"]
+    solver = RIGHT["min_norm_away_steps"]
     vectors = np.array([[-2, -2, -1, 1], [-2, -2, 2, -2], [0, 0, -1, -1]]) * 0.1
     case = SavedCase(Draw({"vectors": vectors}, 4, 2.0**-30), "allowed-step", **solver.labels)
     report = fwverify.replay(case.to_spec(), solver)

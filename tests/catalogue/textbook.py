@@ -5,6 +5,7 @@ from types import SimpleNamespace
 import numpy as np
 
 import fwverify
+from tests.catalogue.declaring import file_under
 
 WITH_WEIGHTS = ("away", "pairwise", "blended-pairwise")
 
@@ -188,7 +189,7 @@ def collector(catalogue):
             settings = {"variant": variant, "rule": rule, "channel": channel, "limits": limits}
             solver = type(name, (habit, Textbook) if habit is not Textbook else (habit,), settings).declared()
             solver.function.__doc__ = habit.__doc__
-            catalogue[name] = solver
+            file_under(catalogue, name, solver)
             return habit
 
         return decorate

@@ -6,9 +6,10 @@ Braun, Pokutta and Woodstock (2024). An iteration is one update or a whole sweep
 
 import numpy as np
 
-from ..models.common import Shelf, parabola_step
+from ..declaring import Shelf
+from ..showing import LastPoint, Records
+from ..steps import parabola_step
 from ..unnamed.block import blocks_of
-from .conjugate import LastPoint, Records
 
 shelf = Shelf("blocks")
 RIGHT, FAULTY = shelf.right_solvers, shelf.faulty_solvers

@@ -6,8 +6,10 @@ The solvers were written without sight of the judge.
 
 import numpy as np
 
-from ..models.common import Shelf, last_argmax, parabola_step, root_step
+from ..declaring import Shelf
 from ..models.traffic import Assignment
+from ..showing import LastPoint, Records
+from ..steps import last_argmax, parabola_step, root_step
 
 shelf = Shelf("mixing")
 RIGHT, FAULTY = shelf.right_solvers, shelf.faulty_solvers
@@ -103,18 +105,6 @@ class Biconjugate(Conjugate):
 
     def weights(self, nu, mu):
         return np.array([1, nu, mu]) / (1 + nu + mu)
-
-
-class Records:
-    def solve(self):
-        for x in self.points():
-            self.problem.record(x)
-
-
-class LastPoint:
-    def solve(self):
-        *_, x = self.points()
-        return x
 
 
 class KnownQ:

@@ -10,7 +10,8 @@ from itertools import combinations
 import numpy as np
 from scipy.optimize import nnls
 
-from .decomposition_invariant import DUST, declarer
+from ..declaring import enter_generator
+from ..steps import DUST
 
 RIGHT = {}
 FAULTY = {}
@@ -23,8 +24,8 @@ def with_weights(problem, states):
         problem.record(x, V, w)
 
 
-right = partial(declarer(RIGHT), with_weights, "fully-corrective", "line-search")
-faulty = partial(declarer(FAULTY), with_weights, "fully-corrective", "line-search")
+right = partial(enter_generator, RIGHT, with_weights, "fully-corrective", "line-search")
+faulty = partial(enter_generator, FAULTY, with_weights, "fully-corrective", "line-search")
 
 
 def include(V, w, v):
@@ -195,7 +196,7 @@ def corrective_few_inner_steps(problem):
 
 
 @faulty(objectives=["least-squares"])
-def corrective_clips_weights(problem):
+def corrective_rescales_clipped_weights(problem):
     """Negative weights of the minimiser on the affine hull are cut to 0, and the rest are only rescaled."""
     return corrective(problem, lambda problem, V, w: cleaned(stationary(problem, V, range(len(V)))))
 

@@ -4,112 +4,22 @@ The pairwise one is Garber and Meshi's (2016), and the away one is Bashiri and Z
 A method is a generator of its iterates, from the start on. It never changes an array that it has yielded.
 """
 
-from itertools import count
+from functools import partial
 
 import numpy as np
 
-import fwverify
-
-from ..unnamed.common import as_list, as_result, last_point, records
+from ..declaring import enter_generator
+from ..showing import as_list, as_result, last_point, records
+from ..steps import DUST, parabola_step
+from .step_rules import backtracking, bisection, euclidean, exact, halving, open_loop, short
 
 RIGHT = {}
 FAULTY = {}
 
-DUST = 1e-14
 SIMPLEX_LIKE = ["simplex", "birkhoff", "flow"]
 
 
-def declarer(catalogue):
-    """Gives a decorator that makes a solver of a method, and enters it under the method's name."""
-
-    def declare(show, variant, step, **limits):
-        def register(method):
-            def run(problem):
-                return show(problem, method(problem))
-
-            run.__name__ = run.__qualname__ = method.__name__
-            run.__module__, run.__doc__ = method.__module__, method.__doc__
-            solver = catalogue[method.__name__] = fwverify.solver(variant, step, **limits)(run)
-            return solver
-
-        return register
-
-    return declare
-
-
-right, faulty = declarer(RIGHT), declarer(FAULTY)
-
-
-# A step rule is made for one run. It maps the point, the gradient, the direction and the cap to a step.
-
-
-def clipped(slope, curvature, cap):
-    """Minimises curvature * s^2 / 2 - slope * s on [0, cap]."""
-    if slope <= 0:
-        return 0.0
-    return cap if slope >= cap * curvature else slope / curvature
-
-
-def exact(problem):
-    return lambda x, g, d, cap: problem.line_search(x, d, cap)
-
-
-def short(problem):
-    return lambda x, g, d, cap: clipped(-g @ d, problem.curvature, cap)
-
-
-def euclidean(problem):
-    return lambda x, g, d, cap: clipped(-g @ d, problem.smoothness * (d @ d), cap)
-
-
-def open_loop(problem):
-    clock = count()
-    return lambda x, g, d, cap: min(2 / (next(clock) + 2), cap)
-
-
-def bisection(problem):
-    def rule(x, g, d, cap):
-        if problem.grad(x + cap * d) @ d <= 0:
-            return cap
-        low, high = 0.0, cap
-        for _ in range(54):
-            middle = (low + high) / 2
-            low, high = (middle, high) if problem.grad(x + middle * d) @ d < 0 else (low, middle)
-        return high
-
-    return rule
-
-
-def backtracking(problem):
-    """Estimates the smoothness as Pedregosa and others do. The known bound is accepted without a test."""
-    estimate = problem.smoothness / 64
-
-    def rule(x, g, d, cap):
-        nonlocal estimate
-        estimate *= 0.9
-        value, slope = problem.f(x), -g @ d
-        while True:
-            curvature = estimate * (d @ d)
-            step = clipped(slope, curvature, cap)
-            promised = value - step * slope + curvature * step**2 / 2
-            if estimate >= problem.smoothness or problem.f(x + step * d) <= promised:
-                return step
-            estimate = min(2 * estimate, problem.smoothness)
-
-    return rule
-
-
-def halving(problem):
-    """Armijo's rule from the cap down. The short step, which always passes, is its floor."""
-
-    def rule(x, g, d, cap):
-        value, slope, step = problem.f(x), -g @ d, cap
-        floor = clipped(slope, problem.smoothness * (d @ d), cap)
-        while step > floor and problem.f(x + step * d) > value - step * slope / 2:
-            step = max(step / 2, floor)
-        return step
-
-    return rule
+right, faulty = partial(enter_generator, RIGHT), partial(enter_generator, FAULTY)
 
 
 class Oracles:
@@ -306,7 +216,7 @@ def dicg_step_from_gap(problem):
     """The short step has the Frank-Wolfe gap in place of the slope of the pairwise direction."""
 
     def from_gap(problem):
-        return lambda x, g, d, cap: clipped(g @ (x - problem.lmo(g)), problem.smoothness * (d @ d), cap)
+        return lambda x, g, d, cap: parabola_step(g @ (x - problem.lmo(g)), problem.smoothness * (d @ d), cap)
 
     return walk(problem, pairwise, from_gap)
 

@@ -1,197 +1,38 @@
 """Lazy methods (Braun, Pokutta and Zink 2017; Tsuji, Tanaka and Pokutta 2022).
 
 They were written without sight of the judge. A method is a generator of states, the start included, and ends
-when it has a certificate. The states, the step rules and the ways of showing a run also serve the modules on
-local factors and momentum.
+when it has a certificate.
 """
 
 from collections import deque
-from itertools import islice
-from types import SimpleNamespace
-from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import brentq
 
-import fwverify
+from ..declaring import enter
+from ..steps import parabola_step
+from .states import (
+    LISTED,
+    ActiveSet,
+    Backtracking,
+    Move,
+    Point,
+    as_list,
+    as_result,
+    descend,
+    exact,
+    last_point,
+    lowest,
+    points,
+    records,
+    records_weights,
+    root_search,
+    short_euclidean,
+    true_gap,
+)
 
 RIGHT = {}
 FAULTY = {}
-LISTED = ["simplex", "l1-ball", "box", "hull"]
 QUADRATIC = ["quadratic", "least-squares"]
-
-
-def enter(catalogue, variant, step, **keywords):
-    def register(function):
-        catalogue[function.__name__] = fwverify.solver(variant, step, **keywords)(function)
-        return catalogue[function.__name__]
-
-    return register
-
-
-# States
-
-
-class Move(NamedTuple):
-    """A direction, which takes weight from `source` to `target`. Either may be x itself."""
-
-    d: np.ndarray
-    cap: float
-    source: np.ndarray | None = None
-    target: np.ndarray | None = None
-
-
-class Point:
-    def __init__(self, problem):
-        self.x = problem.x0.astype(float)
-
-    def toward(self, v):
-        return Move(v - self.x, 1.0, target=v)
-
-    def take(self, move, size):
-        self.x = (1 - size) * self.x + size * move.target
-
-
-class ActiveSet(Point):
-    """Among tied vertices it picks the oldest, or with `newest` the newest."""
-
-    def __init__(self, problem, newest=False):
-        super().__init__(problem)
-        self.vertices, self.weights, self.newest = np.array([self.x]), np.ones(1), newest
-
-    def best(self, g):
-        return lowest(self.vertices[::-1] if self.newest else self.vertices, g)
-
-    def index(self, v):
-        """The row of v, which joins with a weight of zero if it is new."""
-        distance = np.abs(self.vertices - v).max(axis=1)
-        if distance.min() <= 1e-13 * np.abs(self.vertices).max():
-            return distance.argmin()
-        self.vertices, self.weights = np.vstack([self.vertices, v]), np.append(self.weights, 0.0)
-        return len(distance)
-
-    def away(self, g):
-        a = self.best(-g)
-        i = self.index(a)
-        rest = np.delete(self.weights, i).sum()
-        return Move(self.weights @ (self.vertices - a), self.weights[i] / rest if rest else 0.0, source=a)
-
-    def pair(self, g, v=None):
-        a, v = self.best(-g), self.best(g) if v is None else v
-        return Move(v - a, self.weights[self.index(a)], a, v)
-
-    def take(self, move, size):
-        if move.source is None:
-            self.weights *= 1 - size
-        else:
-            i = self.index(move.source)
-            if move.target is None:
-                self.weights *= 1 + size
-                self.weights[i] = (move.cap - size) * np.delete(self.weights, i).sum() / (1 + size)
-            else:
-                self.weights[i] -= size
-        if move.target is not None:
-            j = self.index(move.target)
-            self.weights[j] += size
-        self.settle()
-
-    def settle(self):
-        kept = self.weights > 0
-        self.vertices, self.weights = self.vertices[kept], self.weights[kept] / self.weights[kept].sum()
-        self.x = self.weights @ self.vertices
-
-
-def lowest(vertices, g):
-    vertices = np.array(vertices, dtype=float)
-    return vertices[(vertices @ g).argmin()]
-
-
-def true_gap(problem, x):
-    g = problem.grad(x)
-    return g @ (x - problem.lmo(g))
-
-
-# Step rules. Each is asked only about a direction with a positive slope.
-
-
-def exact(problem, x, move, slope):
-    return problem.line_search(x, move.d, move.cap)
-
-
-def root_search(problem, x, move, slope):
-    def derivative(size):
-        return problem.grad(x + size * move.d) @ move.d
-
-    if derivative(move.cap) <= 0:
-        return move.cap
-    return brentq(derivative, 0, move.cap, xtol=1e-17, maxiter=200, disp=False) if derivative(0) < 0 else 0.0
-
-
-def capped(slope, curvature, cap):
-    return cap if slope >= cap * curvature else slope / curvature
-
-
-def short(problem, x, move, slope):
-    return capped(slope, problem.curvature, move.cap)
-
-
-def short_euclidean(problem, x, move, slope):
-    return capped(slope, problem.smoothness * (move.d @ move.d), move.cap)
-
-
-class Backtracking:
-    """Carries an estimate of the smoothness from step to step, and halves a step that gains too little."""
-
-    smoothness = 0.0
-
-    def __call__(self, problem, x, move, slope):
-        self.smoothness *= 0.9
-        square, value = move.d @ move.d, problem.f(x)
-        size = capped(slope, self.smoothness * square, move.cap)
-        for _ in range(60):
-            y = x + size * move.d
-            # By convexity the second test implies the first, and it still works where f is lost in rounding.
-            if problem.f(y) <= value - size * slope / 2 or -problem.grad(y) @ move.d >= slope / 2:
-                break
-            size /= 2
-            self.smoothness = slope / (size * square)
-        return size
-
-
-def descend(problem, state, move, g, rule):
-    slope = -g @ move.d
-    if slope > 0:
-        state.take(move, rule(problem, state.x, move, slope))
-
-
-# Ways of showing a run
-
-
-def points(problem, states):
-    return (state.x for state in islice(states, problem.max_iter + 1))
-
-
-def records(problem, states):
-    for x in points(problem, states):
-        problem.record(x)
-
-
-def records_weights(problem, states):
-    for state in islice(states, problem.max_iter + 1):
-        problem.record(state.x, state.vertices, state.weights)
-
-
-def as_list(problem, states):
-    return list(points(problem, states))
-
-
-def last_point(problem, states):
-    return as_list(problem, states)[-1]
-
-
-def as_result(problem, states):
-    x = last_point(problem, states)
-    return SimpleNamespace(x=x, fun=problem.f(x), gap=true_gap(problem, x))
 
 
 # Lazy searches. Each gives a move whose slope reaches the bar, or None.
@@ -362,7 +203,7 @@ def lazy_with_early_termination(problem):
             if slopes[i] <= problem.tol:
                 break
             phi = slopes[i] / 2
-        x = x + capped(slopes[i], problem.curvature, 1.0) * (order[i] - x)
+        x = x + parabola_step(slopes[i], problem.curvature, 1.0) * (order[i] - x)
     return x
 
 

@@ -3,14 +3,14 @@
 They were written without sight of the judge.
 """
 
-from .lazy import (
+from ..declaring import enter
+from .states import (
     LISTED,
     ActiveSet,
     Backtracking,
     as_list,
     as_result,
     descend,
-    enter,
     exact,
     lowest,
     points,

@@ -7,14 +7,14 @@ from itertools import count
 
 import numpy as np
 
-from .lazy import (
+from ..declaring import enter
+from .states import (
     LISTED,
     Backtracking,
     Point,
     as_list,
     as_result,
     descend,
-    enter,
     last_point,
     lowest,
     points,

@@ -3,18 +3,21 @@
 A method yields each iterate with its vertices, one a row, and their weights.
 """
 
+from functools import partial
 from itertools import count
 
 import numpy as np
 
-from ..unnamed.common import as_list, last_point, records
+from ..declaring import enter_generator
+from ..showing import as_list, last_point, records
+from ..steps import parabola_step
 from .corrective import cleaned, corrective, descend, include, nearest, slide, with_weights
-from .decomposition_invariant import clipped, declarer, euclidean, exact, short
+from .step_rules import euclidean, exact, short
 
 RIGHT = {}
 FAULTY = {}
 
-right, faulty = declarer(RIGHT), declarer(FAULTY)
+right, faulty = partial(enter_generator, RIGHT), partial(enter_generator, FAULTY)
 
 CENTRE = {"start": "centre", "polytopes": ["simplex"]}
 LISTED = {"start": "any-point", "polytopes": ["l1-ball", "hull", "birkhoff", "hypersimplex", "flow"]}
@@ -113,7 +116,7 @@ def distances(points, u):
 
 
 def ball_step(distance, mean, cap):
-    return clipped(abs(distance - mean), 2 * distance, cap)
+    return parabola_step(abs(distance - mean), 2 * distance, cap)
 
 
 def variances(points, u):
@@ -123,7 +126,7 @@ def variances(points, u):
 
 def design_step(variance, dimension, cap):
     """The mean variance is the dimension. Away from a point of variance 1 or less, f falls all the way."""
-    return clipped(abs(variance - dimension), dimension * (variance - 1), cap)
+    return parabola_step(abs(variance - dimension), dimension * (variance - 1), cap)
 
 
 @right(hiding_weights(last_point), "away", "short-euclidean", **CENTRE)
@@ -188,7 +191,7 @@ def ball_away_step_with_forward_formula(problem):
 
     def size(distance, mean, cap):
         excess = abs(distance - mean)
-        return clipped(excess, 2 * (mean + excess), cap)
+        return parabola_step(excess, 2 * (mean + excess), cap)
 
     return reweigh(problem, distances, size)
 

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from .common import Shelf, parabola_step, root_step
+from ..declaring import Shelf
+from ..steps import parabola_step, root_step
 
 shelf = Shelf("curved")
 LP, NUCLEAR, SPECTRAPLEX = ({"polytopes": [kind]} for kind in ("lp-ball", "nuclear-ball", "spectraplex"))

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from .common import Shelf, away_cap, last_argmax, parabola_step, worst_held
+from ..declaring import Shelf
+from ..steps import away_cap, last_argmax, parabola_step, worst_held
 
 shelf = Shelf("ball", model="enclosing-ball")
 

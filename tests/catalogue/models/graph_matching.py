@@ -3,7 +3,8 @@
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from .common import Shelf, away_cap, parabola_step
+from ..declaring import Shelf
+from ..steps import away_cap, parabola_step
 
 shelf = Shelf("matching", model="graph-matching")
 

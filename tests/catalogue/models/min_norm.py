@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from .common import Shelf, away_cap, last_argmax, parabola_step, worst_held
+from ..declaring import Shelf
+from ..steps import away_cap, last_argmax, parabola_step, worst_held
 
-shelf = Shelf("min-norm", model="min-norm")
+shelf = Shelf("min_norm", model="min-norm")
 
 
 class MinNorm:

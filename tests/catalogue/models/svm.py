@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from .common import Shelf, away_cap, parabola_step, worst_held
+from ..declaring import Shelf
+from ..steps import away_cap, parabola_step, worst_held
 
 shelf = Shelf("svm", model="svm")
 

@@ -6,7 +6,8 @@ from itertools import pairwise
 import networkx as nx
 import numpy as np
 
-from .common import Shelf, root_step
+from ..declaring import Shelf
+from ..steps import root_step
 
 shelf = Shelf("traffic", model="traffic")
 

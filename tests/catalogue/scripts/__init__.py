@@ -9,7 +9,7 @@ from .marks import marked_lines
 __all__ = ["FAULTY", "branch_of"]
 
 FAULTY = {
-    "script-" + solver.function.__name__.replace("_", "-"): solver
+    f"script_{solver.function.__name__}": solver
     for module in (vanilla, away, pairwise, blended, in_face)
     for solver in module.SOLVERS
 }

@@ -4,7 +4,9 @@ from itertools import count
 
 import numpy as np
 
-from .common import as_list, as_result, faulty, gap, mix, records, right, search, short_step
+from ..showing import as_list, as_result, records
+from ..steps import parabola_step
+from .common import faulty, gap, mix, right, search
 
 
 def separate(problem, known, x, g, phi):
@@ -82,7 +84,7 @@ def conditional_gradient_sliding(problem, x):
             slope = -(model @ d)
             if slope <= accuracy:
                 break
-            u = u + short_step(slope, beta * (d @ d)) * d
+            u = u + parabola_step(slope, beta * (d @ d)) * d
             # Cutting the inner loop short would void the guarantee, so a long one takes several iterations.
             if calls % 10 == 0:
                 yield x

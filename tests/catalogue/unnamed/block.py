@@ -4,7 +4,8 @@ from itertools import count, cycle
 
 import numpy as np
 
-from .common import as_list, as_result, faulty, last_point, records, right, search
+from ..showing import as_list, as_result, last_point, records
+from .common import faulty, right, search
 
 PRODUCTS = ["box", "product"]
 

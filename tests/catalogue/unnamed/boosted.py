@@ -2,7 +2,9 @@
 
 import numpy as np
 
-from .common import as_list, as_result, faulty, last_point, records, right, search, short_step
+from ..showing import as_list, as_result, last_point, records
+from ..steps import parabola_step
+from .common import faulty, right, search
 
 
 def pursue(problem, x, target, rounds, delta):
@@ -40,7 +42,7 @@ def boosted_with_smoothness_step(problem, x):
     while True:
         g = problem.grad(x)
         d = pursue(problem, x, -g, 5, 1e-4)
-        x = x + short_step(-(g @ d), problem.smoothness * (d @ d)) * d
+        x = x + parabola_step(-(g @ d), problem.smoothness * (d @ d)) * d
         yield x
 
 

@@ -1,12 +1,9 @@
-"""The catalogues, and the ways in which a solver shows its work.
+"""The catalogues of these methods, and the small steps that they share.
 
 A method is an endless generator of the iterates after x0. It never changes an array that it has yielded.
 """
 
-import functools
-from types import SimpleNamespace
-
-from ..independent.registry import enter
+from ..declaring import enter_generator, named
 
 RIGHT = {}
 FAULTY = {}
@@ -24,12 +21,9 @@ def declare(catalogue, show, step, stops=False, **limits):
     """A decorator that makes a solver of a method. With `stops`, it ends at a true gap of `problem.tol`."""
 
     def register(method):
-        @functools.wraps(method)
-        def solver(problem):
-            return show(problem, iterates(problem, method, stops))
-
-        del solver.__wrapped__  # The method takes other arguments, so its signature would mislead.
-        return enter(catalogue, "other", step, **limits)(solver)
+        capped = named(lambda problem: iterates(problem, method, stops), method)
+        enter_generator(catalogue, show, "other", step, **limits)(capped)
+        return method
 
     return register
 
@@ -45,25 +39,6 @@ def iterates(problem, method, stops):
         yield x
 
 
-def records(problem, points):
-    for x in points:
-        problem.record(x)
-
-
-def as_list(problem, points):
-    return list(points)
-
-
-def last_point(problem, points):
-    *_, x = points
-    return x
-
-
-def as_result(problem, points):
-    x = last_point(problem, points)
-    return SimpleNamespace(x=x, fun=problem.f(x))
-
-
 def gap(problem, x):
     g = problem.grad(x)
     return g @ (x - problem.lmo(g))
@@ -76,10 +51,3 @@ def mix(old, new, weight):
 def search(problem, x, d):
     """The best point of the segment from x to x + d."""
     return x + problem.line_search(x, d, 1.0) * d if d.any() else x
-
-
-def short_step(slope, curvature):
-    """Minimises curvature * s^2 / 2 - slope * s on [0, 1], without dividing by a curvature of zero."""
-    if slope <= 0:
-        return 0.0
-    return 1.0 if slope >= curvature else slope / curvature

@@ -4,7 +4,8 @@ from itertools import count
 
 import numpy as np
 
-from .common import as_list, as_result, faulty, last_point, mix, records, right
+from ..showing import as_list, as_result, last_point, records
+from .common import faulty, mix, right
 
 FINITE_SUMS = ["least-squares", "logistic"]
 
