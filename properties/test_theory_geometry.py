@@ -24,10 +24,6 @@ norms = st.sampled_from([1, 2, math.inf])
 seeds = st.integers(0, 2**16).map(np.random.default_rng)
 
 
-def examples(count):
-    return settings(max_examples=count, deadline=None, derandomize=True, database=None)
-
-
 @st.composite
 def scenes(draw, kinds=KINDS, points=2, largest=4):
     """A polytope and rational points of it, on faces of every dimension."""
@@ -52,7 +48,7 @@ def assert_certified(name, polytope, x, found):
         assert g @ (found.y - x) == found.value * ((vertices @ g).max() - (away @ g).min()) > 0
 
 
-@examples(80)
+@settings(max_examples=80)
 @given(scenes())
 def test_the_distances_are_ordered_certified_and_the_same_in_floats(scene):
     polytope, y, x = scene
@@ -68,7 +64,7 @@ def test_the_distances_are_ordered_certified_and_the_same_in_floats(scene):
     assert low <= values[1] <= high
 
 
-@examples(25)
+@settings(max_examples=25)
 @given(scenes(largest=3))
 def test_the_vertex_distance_is_the_largest_over_all_supports(scene):
     from scipy.optimize import nnls
@@ -83,7 +79,7 @@ def test_the_vertex_distance_is_the_largest_over_all_supports(scene):
     assert theory.vertex_distance(polytope, y, x).value == pytest.approx(max(values), abs=1e-10)
 
 
-@examples(25)
+@settings(max_examples=25)
 @given(scenes(points=3, largest=3))
 def test_the_distance_to_a_set_is_the_least_over_its_points(scene):
     polytope, a, b, x = scene
@@ -98,7 +94,7 @@ def test_the_distance_to_a_set_is_the_least_over_its_points(scene):
             assert found.value <= distance(polytope, y, as_float(x)).value + 1e-10
 
 
-@examples(30)
+@settings(max_examples=30)
 @given(scenes(), seeds)
 def test_the_distances_and_curvature_are_affine_invariant(scene, rng):
     polytope, y, x = scene
@@ -115,7 +111,7 @@ def test_the_distances_and_curvature_are_affine_invariant(scene, rng):
     assert theory.extended_curvature(there, image, True) == theory.curvature(here, polytope, True)
 
 
-@examples(50)
+@settings(max_examples=50)
 @given(scenes(), norms)
 def test_lemmas_3_9_and_3_14_and_the_order_of_the_facial_distances(scene, norm):
     polytope, y, x = scene
@@ -127,7 +123,7 @@ def test_lemmas_3_9_and_3_14_and_the_order_of_the_facial_distances(scene, norm):
     assert squared >= theory.face_distance(polytope, y, x).value ** 2 * outer.squared
 
 
-@examples(30)
+@settings(max_examples=30)
 @given(scenes(points=1, largest=3), norms)
 def test_the_facial_distances_and_theorem_4_3_against_every_pair_of_faces(scene, norm):
     polytope, y = scene[0], as_float(scene[1])
@@ -145,7 +141,7 @@ def test_the_facial_distances_and_theorem_4_3_against_every_pair_of_faces(scene,
         assert 0 < theory.separation_bound(polytope, vertices[G], vertices[H], norm) <= distance + 1e-10
 
 
-@examples(60)
+@settings(max_examples=60)
 @given(scenes(points=1), norms)
 def test_the_facial_distances_are_certified_and_above_the_section_4_bounds(scene, norm):
     polytope, y = scene[0], as_float(scene[1])
@@ -169,7 +165,7 @@ def test_the_closed_forms_agree_with_enumeration(polytope, norm):
         assert find(polytope, face, norm, True).value == pytest.approx(find(hull, face, norm).value)
 
 
-@examples(60)
+@settings(max_examples=60)
 @given(scenes(kinds=("simplex", "box", "l1-ball")))
 def test_the_distances_in_closed_form_agree_with_enumeration(scene):
     polytope, y, x = scene[0], as_float(scene[1]), as_float(scene[2])
@@ -178,7 +174,7 @@ def test_the_distances_in_closed_form_agree_with_enumeration(scene):
         assert distance(polytope, y, x).value == pytest.approx(distance(disguised, y, x).value, abs=1e-11)
 
 
-@examples(40)
+@settings(max_examples=40)
 @given(scenes(points=6), seeds, st.sampled_from([2, 3, 4]))
 def test_each_certified_constant_meets_the_definition_of_its_error_bound(scene, rng, power):
     polytope, x_star, *points = scene[0], *map(as_float, scene[1:])

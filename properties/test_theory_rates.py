@@ -10,7 +10,6 @@ from fwverify import InputError, theory
 SHAPE = {"dim": 3, "rows": 2}
 EARNED = {"3.2": 0, "3.6": 1, "3.12": 3, "3.16": 2, "3.18": 0}
 FACTOR = {"3.2": 2, "3.18": 4}
-seeded = settings(max_examples=150, deadline=None, derandomize=True, database=None)
 thetas = st.sampled_from([0, 0.25, 1 / 3, 0.5]) | st.floats(0, 0.5)
 
 
@@ -28,7 +27,7 @@ def slowest_run(theorem, start, mu, theta, credit, drops):
     return np.array(gaps), np.array(credits)
 
 
-@seeded
+@settings(max_examples=150)
 @given(
     st.sampled_from(list(EARNED)),
     st.floats(0.01, 1000),
@@ -49,7 +48,7 @@ def test_no_run_that_the_proof_allows_breaks_its_rate(theorem, start, mu, theta,
             assert theory.iterations_needed(theorem, start, gaps[t] * (1 - 1e-9), **constants) > t
 
 
-@seeded
+@settings(max_examples=150)
 @given(st.floats(0, 1), st.floats(0.01, 3), st.lists(st.floats(0, 1), max_size=20))
 def test_lemma_2_6(start, p, sigmas):
     betas = [start]

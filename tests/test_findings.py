@@ -31,16 +31,10 @@ def test_graph_matching_in_scipy_and_pot_is_right(target):
     assert report.ok and report.steps["allowed"] > 30, str(report)
 
 
-@pytest.mark.parametrize(
-    ("target", "step"),
-    [
-        ("aequilibrae", "line-search"),
-        ("aequilibrae", "open-loop"),
-    ],
-)
-def test_aequilibrae_takes_allowed_steps_but_may_leave_an_equilibrium(target, step):
+@pytest.mark.parametrize("step", ["line-search", "open-loop"])
+def test_aequilibrae_takes_allowed_steps_but_may_leave_an_equilibrium(step):
     pytest.importorskip("aequilibrae")
-    report = fwverify.check_solver(target, step=step, examples=10, shrink=False, timeout=30)
+    report = fwverify.check_solver("aequilibrae", step=step, examples=10, shrink=False, timeout=30)
     assert {check.name for check in report.failures} <= ({"monotone"} if step != "open-loop" else set())
     assert report["feasible"].status == "passed" and report.steps
 

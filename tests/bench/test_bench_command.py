@@ -101,3 +101,11 @@ def test_a_released_baseline_names_its_problems_and_still_passes(capfd):
     document = json.loads(capfd.readouterr().out)
     assert list(document["problems"]) == ["wolfe"]
     assert (document["regressions"], document["uncompared"]) == ([], ["pairwise on wolfe"])
+
+
+def test_control_characters_of_a_solver_are_spelt_out(capfd):
+    Path("mine.py").write_text("def run(problem): raise ValueError('\\x1b[31mred\\x00')")
+    code, output = bench(capfd, "mine.py:run", "--variant", "vanilla", "--step", "short")
+    assert code == 1
+    for text in output.out, Path("out/index.html").read_text():
+        assert r"\x1b[31mred\x00" in text and "\x1b" not in text and "\0" not in text

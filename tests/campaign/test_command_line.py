@@ -9,6 +9,7 @@ import pytest
 
 import fwverify
 from fwverify.cli import main
+from fwverify.report.junit import to_junit
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 
@@ -151,3 +152,10 @@ def test_one_pytest_test_for_each_check(pytester):
     )
     outcomes = pytester.runpytest_subprocess().parseoutcomes()
     assert (outcomes["xfailed"], outcomes["failed"], outcomes["passed"]) == (2, 1, 3)
+
+
+@pytest.mark.slow
+def test_junit_tells_two_rules_apart():
+    reports = (fwverify.check_solver("away", step=step, examples=1) for step in ("short", "line-search"))
+    tests = [ElementTree.fromstring(to_junit(report)).find("*/testcase").attrib for report in reports]
+    assert tests[0] != tests[1]

@@ -4,9 +4,9 @@ import pytest
 
 import fwverify
 from fwverify.campaign import workers
-from tests.campaign.test_long_campaigns import check, small_batches  # noqa: F401
+from tests.campaign.batches import check
 
-pytestmark = [pytest.mark.slow, pytest.mark.leaves_threads]
+pytestmark = [pytest.mark.slow, pytest.mark.leaves_threads, pytest.mark.usefixtures("small_batches")]
 
 
 def test_a_lost_dask_worker_costs_no_finding():

@@ -8,10 +8,7 @@ import sys
 import textwrap
 import threading
 import time
-from functools import partial
-from xml.etree import ElementTree
 
-import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -19,7 +16,6 @@ from hypothesis import strategies as st
 import fwverify
 from fwverify import processes, sandbox
 from fwverify.cli import main
-from fwverify.report.junit import to_junit
 
 pytestmark = pytest.mark.slow
 SOLVER = """
@@ -189,50 +185,10 @@ def test_a_case_never_replays_the_reference_solver_of_the_same_name(guard, code,
     assert fwverify.replay(older).verdict == "inconclusive" and fwverify.replay(older, "vanilla").ok
 
 
-def damped(share, problem):
-    d = problem.lmo(problem.grad(problem.x0)) - problem.x0
-    return problem.x0 + share * problem.line_search(problem.x0, d) * d
-
-
-def test_a_campaign_notices_a_change_behind_a_partial_or_an_import(tmp_path, monkeypatch):
-    check = partial(fwverify.check_solver, variant="other", step="other", examples=1, shrink=False)
-    check(partial(damped, 1.0), campaign=tmp_path / "a.json")
-    assert check(partial(damped, 1.0), campaign=tmp_path / "a.json").resumed
-    with pytest.raises(fwverify.InputError, match="has changed"):
-        check(partial(damped, 0.5), campaign=tmp_path / "a.json")
-
-    monkeypatch.syspath_prepend(tmp_path)
-    (tmp_path / "its_part.py").write_text("SHARE = 1")
-    (tmp_path / "whole.py").write_text("def run(p):\n    import its_part\n    return its_part.SHARE * p.x0")
-    check(f"{tmp_path}/whole.py:run", campaign=tmp_path / "b.json")
-    (tmp_path / "its_part.py").write_text("SHARE = 2")
-    with pytest.raises(fwverify.InputError, match="has changed"):
-        check(f"{tmp_path}/whole.py:run", campaign=tmp_path / "b.json")
-
-
-def test_an_older_campaign_that_names_no_code_is_run_again(tmp_path, capfd):
-    file = tmp_path / "old.json"
-    check = partial(
-        fwverify.check_solver, variant="other", step="other", examples=2, shrink=False, campaign=file
-    )
-    check(partial(damped, 1.0))
-    file.write_text(
-        json.dumps({key: value for key, value in json.loads(file.read_text()).items() if key != "code"})
-    )
-    report = check(partial(damped, np.nan))
-    assert not report.resumed and report.verdict == "fail" and "tried again" in capfd.readouterr().err
-
-
 @settings(max_examples=2)
 @given(st.integers(0, 9))
 def test_a_check_runs_inside_a_given(seed):
     assert fwverify.check_solver("vanilla", seed, examples=3).ok
-
-
-def test_junit_tells_two_rules_apart():
-    reports = (fwverify.check_solver("away", step=step, examples=1) for step in ("short", "line-search"))
-    tests = [ElementTree.fromstring(to_junit(report)).find("*/testcase").attrib for report in reports]
-    assert tests[0] != tests[1]
 
 
 def test_xdist_searches_a_solver_once(tmp_path):
@@ -250,32 +206,3 @@ def test_xdist_searches_a_solver_once(tmp_path):
     (scratch := tmp_path / "scratch").mkdir()
     assert python(tmp_path, "-m", "pytest", "-n", 2, TMPDIR=str(scratch)).returncode == 0
     assert (tmp_path / "searches").read_text() == "x" and not list(scratch.glob("fwverify-*"))
-
-
-@pytest.mark.parametrize("order", [(1, 0, 2), (2, 1, 0), (0, 2, 1)])
-def test_a_problem_in_the_wrong_order_says_so(order):
-    parts = fwverify.Simplex(2), fwverify.LeastSquares(np.eye(2), [0, 0]), np.eye(2)[0]
-    with pytest.raises(fwverify.InputError, match=r"takes \(polytope, objective, x0\)"):
-        fwverify.Problem(*(parts[i] for i in order))
-
-
-def test_bench_escapes_a_solvers_text(tmp_path, capfd):
-    (tmp_path / "mine.py").write_text(source("def move(x, d): raise ValueError('\\x1b[31mred\\x00')"))
-    assert main(["bench", f"{tmp_path}/mine.py:vanilla", "--problem", "wolfe", "--out", str(tmp_path)]) == 1
-    for text in capfd.readouterr().out, (tmp_path / "index.html").read_text():
-        assert r"\x1b[31mred\x00" in text and "\x1b" not in text and "\0" not in text
-
-
-def test_a_program_may_print_what_it_likes(tmp_path):
-    (tmp_path / "chatty.py").write_text(
-        textwrap.dedent("""
-            import json, sys
-            print("starting up", '{"level": "info"}', sep="\\n")
-            print(json.dumps({"format": 1, "variant": "other", "step": "other"}), flush=True)
-            for line in sys.stdin:
-                print([1, 2], end="")
-                print(json.dumps({"call": "done", "x": json.loads(line)["x0"]}), flush=True)
-        """)
-    )
-    report = fwverify.check_solver(f"command:{sys.executable} {tmp_path}/chatty.py", examples=3, shrink=False)
-    assert report["completes"].status == "passed"

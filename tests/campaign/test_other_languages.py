@@ -2,6 +2,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+import textwrap
 from pathlib import Path
 
 import pytest
@@ -73,3 +74,19 @@ def test_a_program_that_cannot_be_checked_exits_2(capfd, monkeypatch, command, w
     monkeypatch.setattr("fwverify.adapters.command._GREETING_SECONDS", 0.5)
     assert main(["check", "--command", command]) == 2
     assert words in capfd.readouterr().err
+
+
+@pytest.mark.slow
+def test_a_program_may_print_what_it_likes(tmp_path):
+    (tmp_path / "chatty.py").write_text(
+        textwrap.dedent("""
+            import json, sys
+            print("starting up", '{"level": "info"}', sep="\\n")
+            print(json.dumps({"format": 1, "variant": "other", "step": "other"}), flush=True)
+            for line in sys.stdin:
+                print([1, 2], end="")
+                print(json.dumps({"call": "done", "x": json.loads(line)["x0"]}), flush=True)
+        """)
+    )
+    report = fwverify.check_solver(f"command:{sys.executable} {tmp_path}/chatty.py", examples=3, shrink=False)
+    assert report["completes"].status == "passed"

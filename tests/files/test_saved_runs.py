@@ -16,6 +16,7 @@ from fwverify.problems.files import problem_to_spec
 from reference_solvers import minimize
 from tests.files.reading import read_trace
 from tests.files.writers import hdf5, matlab_73, octave, r_csv, rows, save
+from tests.plain import vanilla
 
 F = fwverify.LeastSquares([[1.5, 0.25, 0], [0.5, 2, -1], [0, 0.75, 2.25], [1, 1, 1]], [1.25, -0.5, 3.5, 0.1])
 PROBLEM = fwverify.Problem(fwverify.L1Ball(3, 2), F, np.array([2.0, 0, 0]))
@@ -161,19 +162,11 @@ def test_a_late_start_is_judged_from_there_unless_the_steps_have_a_schedule(chec
     assert code == 2 and "its counter begins at 5" in output
 
 
-def short_steps(problem, factor, steps=6):
-    points = [problem.x0]
-    for _ in range(steps):
-        d = problem.lmo(problem.grad(points[-1])) - points[-1]
-        points.append(points[-1] + factor * problem.line_search(points[-1], d) * d)
-    return np.array(points)
-
-
 @pytest.mark.parametrize(
     "change", [lambda X: X[1:], lambda X: np.r_[X, 0 * X], lambda X: X[::2], lambda X: X.round(7)]
 )
 def test_no_flaw_of_the_file_excuses_a_wrong_run(check, change):
-    assert check("t.csv", rows(change(short_steps(PROBLEM, 0.99))))[0] == 1
+    assert check("t.csv", rows(change(vanilla(PROBLEM, 6, 0.99))))[0] == 1
 
 
 DIVERGED = np.r_[X[:3], np.nan * X[:2]]
@@ -223,7 +216,7 @@ def test_matrices_may_be_stacked_in_any_way_but_not_transposed(check, folder, po
 @pytest.mark.parametrize(("factor", "code"), [(1, 0), (0.9, 1)])
 def test_a_start_may_have_fewer_digits_than_the_run(check, start, first, factor, code):
     problem = fwverify.Problem(fwverify.Simplex(3), fwverify.LeastSquares(F.A, F.b / 2), np.full(3, start))
-    assert check("t.csv", rows(short_steps(problem, factor)[first:]), problem, x0=[0.33333] * 3)[0] == code
+    assert check("t.csv", rows(vanilla(problem, 6, factor)[first:]), problem, x0=[0.33333] * 3)[0] == code
 
 
 def test_a_run_on_a_rounded_covariance_passes(check):
@@ -242,7 +235,7 @@ def test_a_tie_among_many_vertices_does_not_pass_vanilla_for_pairwise(folder, co
     mmwrite("A.mtx", f.A)
     spec = problem_to_spec(problem)
     save(folder / "p.json", json.dumps(spec | {"objective": spec["objective"] | {"A": "A.mtx"}}))
-    save(folder / "t.csv", rows(short_steps(problem, 1, 5)))
+    save(folder / "t.csv", rows(vanilla(problem, 5)))
     code, output = command("check-trace p.json t.csv --variant pairwise --step line-search")
     assert code == 1 and "allowed-step step 1 " in output
 
@@ -250,4 +243,4 @@ def test_a_tie_among_many_vertices_does_not_pass_vanilla_for_pairwise(folder, co
 def test_a_stiff_column_does_not_pass_short_steps_for_converged(check):
     f = fwverify.LeastSquares(np.diag([1, 1, 1, 1e7]), [0.25, 0.5, 0.375, 0])
     problem = fwverify.Problem(fwverify.L1Ball(4), f, np.eye(4)[0])
-    assert check("t.csv", rows(short_steps(problem, 0.05), form="{:.7g}".format), problem)[0] == 1
+    assert check("t.csv", rows(vanilla(problem, 6, 0.05), form="{:.7g}".format), problem)[0] == 1

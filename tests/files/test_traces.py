@@ -1,3 +1,5 @@
+"""A trace is judged within its printed digits, and its tables are read in any layout."""
+
 import json
 
 import numpy as np
@@ -11,6 +13,8 @@ from fwverify.observe.declaration import STEPS_OF
 from fwverify.problems.files import problem_to_spec
 from reference_solvers import minimize
 from tests.files.reading import read_trace
+from tests.files.writers import rows
+from tests.plain import vanilla
 
 RNG = np.random.default_rng(3)
 PROBLEM = fwverify.Problem(
@@ -65,11 +69,7 @@ def test_six_digits_show_a_line_search_that_is_two_percent_short(polytope, facto
     A = rng.normal(size=(60, 40)) / polytope.reach
     f = fwverify.LeastSquares(A, A @ polytope.centre + rng.normal(size=60))
     problem = fwverify.Problem(polytope, f, polytope.lmo(np.ones(40)))
-    points = [problem.x0]
-    for _ in range(20):
-        d = problem.lmo(problem.grad(points[-1])) - points[-1]
-        points.append(points[-1] + factor * problem.line_search(points[-1], d) * d)
-    printed = np.char.mod("%.6g", points).astype(float)
+    printed = np.char.mod("%.6g", vanilla(problem, 20, factor)).astype(float)
     resolution = resolution_of(printed, polytope.reach)
     report = fwverify.check_trace(problem, printed, "vanilla", "line-search", resolution)
     assert report["allowed-step"].status == status and report.ok == (factor == 1)
@@ -89,33 +89,27 @@ def test_a_trace_that_starts_late_is_judged_only_if_its_weights_are_unique(tmp_p
     assert "start at a vertex" in output.err if code else "23 of 23 steps judged" in output.out
 
 
-def lines(points, separator=",", first=""):
-    return "".join(
-        first.format(t) + separator.join(map(repr, x)) + "\n" for t, x in enumerate(points.tolist())
-    )
-
-
 WRITERS = {
-    "plain.csv": lambda path, x: path.write_text(lines(x)),
-    "without-x0.csv": lambda path, x: path.write_text(lines(x[1:])),
-    "columns.txt": lambda path, x: path.write_text(lines(x.T, "  ")),
+    "plain.csv": lambda path, x: path.write_text(rows(x)),
+    "without-x0.csv": lambda path, x: path.write_text(rows(x[1:])),
+    "columns.txt": lambda path, x: path.write_text(rows(x.T, "  ")),
     "excel.CSV": lambda path, x: path.write_bytes(
-        ("My run\n\nIter;X1;X2;X3;X4;X5\n" + lines(x, ";", "{};").replace(".", ","))
+        ("My run\n\nIter;X1;X2;X3;X4;X5\n" + rows(x, ";", "{};").replace(".", ","))
         .replace("\n", "\r\n")
         .encode("utf-16")
     ),
     "named.csv": lambda path, x: path.write_text(
-        "\ufefft,f,kind,x1,x2,x3,x4,x5\n" + lines(x, ",", "{},7,away,"), "utf-8"
+        "\ufefft,f,kind,x1,x2,x3,x4,x5\n" + rows(x, ",", "{},7,away,"), "utf-8"
     ),
-    "pandas.csv": lambda path, x: path.write_text(",0,1,2,3,4\n" + lines(x, ",", "{},")),
+    "pandas.csv": lambda path, x: path.write_text(",0,1,2,3,4\n" + rows(x, ",", "{},")),
     "pandas-columns.csv": lambda path, x: path.write_text(
-        "," + ",".join(map(str, range(len(x)))) + "\n" + lines(x.T, ",", "{},")
+        "," + ",".join(map(str, range(len(x)))) + "\n" + rows(x.T, ",", "{},")
     ),
     "gaps-in-other-columns.csv": lambda path, x: path.write_text(
-        "k,x1,x2,x3,x4,x5,step\n" + lines(x, ",", "{},").replace("\n", ",NA\n", 1).replace("\n", ",\n", 3)
+        "k,x1,x2,x3,x4,x5,step\n" + rows(x, ",", "{},").replace("\n", ",NA\n", 1).replace("\n", ",\n", 3)
     ),
     "julia.txt": lambda path, x: path.write_text("".join(f"{row}\n" for row in x.tolist())),
-    "r.txt": lambda path, x: path.write_text("[,1] [,2] [,3] [,4] [,5]\n" + lines(x, " ", "[{},] ")),
+    "r.txt": lambda path, x: path.write_text("[,1] [,2] [,3] [,4] [,5]\n" + rows(x, " ", "[{},] ")),
     "columns.jsonl": lambda path, x: path.write_text("".join(f"{row}\n" for row in x[:, :, None].tolist())),
     "last-point-too.npz": lambda path, x: np.savez(path, x=x[-1], history=x),
     "values-too.mat": lambda path, x: savemat(path, {"history": x[:, 0], "x": x}),

@@ -1,29 +1,23 @@
-"""The methods from outside the paper: what each allows, and the commands that take them."""
+"""The methods from outside the paper: what each allows."""
 
-import dataclasses
-import json
 import subprocess
-from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import fwverify
-from fwverify import Box, InputError, LeastSquares, Problem, Simplex
+from fwverify import Box, LeastSquares, Problem, Simplex
 from fwverify.adapters.registry import load_solver
 from fwverify.checks.catalogue import CHECKS, verdicts
 from fwverify.checks.violation import Violation
-from fwverify.cli import main
 from fwverify.judge.evidence import Evidence
-from fwverify.observe.edits import amended, from_spec
 from fwverify.observe.schedule import Schedule
 from fwverify.observe.trace import Channel, Decomposition, Trace
 from fwverify.problems.cases import Case, SavedCase
 from reference_solvers import minimize
 
 ROOT = Path(__file__).parents[2]
-WOLFE = str(ROOT / "examples" / "problems" / "wolfe.json")
 RNG = np.random.default_rng(0)
 F = LeastSquares(RNG.normal(size=(60, 40)), RNG.normal(size=60))
 HEAVY_BALL = {"momentum": Schedule(2, 2)}
@@ -78,10 +72,6 @@ def test_a_pass_without_a_conjugate_step_says_so():
         "no conjugate steps"
         in fwverify.check_trace(*long_run("vanilla", {}), "conjugate", "line-search").basis
     )
-
-
-def test_a_momentum_may_round_to_more_than_one():
-    assert dataclasses.replace(load_solver("vanilla"), momentum=Schedule(4, 8, 2 / 3)).momentum_share(0) == 1
 
 
 def test_dropping_the_dust_of_a_start_is_an_iteration_that_no_call_shows():
@@ -190,16 +180,6 @@ def test_an_active_set_is_judged_from_the_centre_without_records(variant, model)
     assert report.ok and report.steps["allowed"] > 9 * report.steps.get("undecided", 0), str(report)
 
 
-@pytest.mark.parametrize("polytope", [Simplex(4), Box([0] * 4, [1, 2, 1, 3]), fwverify.Birkhoff(2)])
-def test_a_start_inside_is_decomposed_exactly(polytope):
-    x0 = polytope.exact_vertices.mean(axis=0)
-    run = minimize(
-        LeastSquares(np.eye(4), [1, 0, 0, 1]), polytope, "away", x0=x0, max_iter=1, exact=True, trace=True
-    )
-    assert 1 < run.support_sizes[0] <= polytope.dim + 1 and polytope.contains(run.x)
-    assert all(isinstance(entry, Fraction) for entry in run.x)
-
-
 @pytest.mark.parametrize("name", ["pairwise", "lazy-vanilla", "eager-away", "momentum"])
 def test_a_run_that_hardly_gains_breaks_its_cited_rate(name):
     solver = load_solver(name)
@@ -213,66 +193,6 @@ def test_a_run_that_hardly_gains_breaks_its_cited_rate(name):
 @pytest.mark.parametrize("name", ["conjugate", "biconjugate", "block-coordinate"])
 def test_where_no_rate_is_known_the_skip_says_so(name):
     assert "known" in CHECKS["rate"].exempts(load_solver(name))
-
-
-@pytest.mark.parametrize(
-    "options",
-    [
-        ["--variant", "conjugate"],
-        ["--variant", "in-face-pairwise"],
-        ["--variant", "away", "--lazy", "2"],
-        ["--variant", "blended-pairwise", "--local-factor", "2"],
-        ["--variant", "vanilla", "--momentum", "1/(t+1)", "--step-size", "2/(t+8)"],
-    ],
-    ids=" ".join,
-)
-def test_what_solve_prints_passes_check_trace(options, tmp_path, capfd):
-    options = [*options, "--step", "open-loop" if "--step-size" in options else "short"]
-    assert main(["solve", WOLFE, *options, "--max-iter", "5", "--exact", "--trace", "--json"]) == 0
-    (tmp_path / "run.json").write_text(capfd.readouterr().out)
-    assert main(["check-trace", WOLFE, str(tmp_path / "run.json"), *options]) == 0
-
-
-@pytest.mark.slow
-def test_a_case_keeps_a_modifier_from_the_command_line(tmp_path, capfd, brief_shrinking):
-    options = ["--momentum", "0.5", "--examples", "20", "--jobs", "1", "--cases", str(tmp_path), "--json"]
-    assert main(["check", "vanilla", *options]) == 1
-    case = json.loads(capfd.readouterr().out)["findings"][0]["case"]
-    assert fwverify.replay(case).verdict == "fail"
-
-
-def test_a_greeting_holds_the_modifiers_as_data():
-    edit = from_spec({"variant": "vanilla", "momentum": 0.25}, "the greeting")
-    assert amended(load_solver("lazy-away"), edit | {"lazy": None}).momentum_share(7) == 0.25
-    assert amended(load_solver("lazy-away"), {"variant": "in-face"}).lazy is None
-
-
-@pytest.mark.parametrize(
-    ("text", "third"),
-    [("0.1", 0.1), ("2/(t+2)", 0.5), ("lambda t: 4 / (t + 6) ** (2/3)", 1.0), ("1/4", 0.25)],
-)
-def test_a_schedule_is_read_from_text(text, third):
-    assert Schedule.from_text(text)(2) == pytest.approx(third)
-
-
-@pytest.mark.parametrize("text", ["", "t", "2/(t+0)", "__import__('os')", "1/0", "-1"])
-def test_other_text_is_no_schedule(text):
-    with pytest.raises(InputError, match="a schedule is such as"):
-        Schedule.from_text(text)
-
-
-@pytest.mark.parametrize(
-    ("claims", "cause"),
-    [
-        ({"lazy": True}, "a factor K"),
-        ({"local_factor": 2}, "goes with away, blended-pairwise"),
-        ({"momentum": 0.9}, "function of t"),
-        ({"lazy": 2, **HEAVY_BALL}, "both lazy"),
-    ],
-)
-def test_a_bad_modifier_names_its_cause(claims, cause):
-    with pytest.raises(InputError, match=cause):
-        dataclasses.replace(load_solver("vanilla"), **claims)
 
 
 @pytest.mark.slow

@@ -11,14 +11,7 @@ import fwverify
 from benchmarks import real_runs
 from fwverify.formats.digits import resolution_of
 from reference_solvers import minimize
-
-
-def vanilla(problem, steps, oracle=None, factor=lambda t: 1.0):
-    points = [problem.x0]
-    for t in range(steps):
-        d = (oracle or problem.lmo)(problem.grad(points[-1])) - points[-1]
-        points.append(points[-1] + factor(t) * problem.line_search(points[-1], d) * d)
-    return np.array(points)
+from tests.plain import vanilla
 
 
 def judged(problem, points, variant="vanilla", form=None, step="line-search"):
@@ -71,7 +64,7 @@ def test_a_vanilla_step_may_go_to_any_minimiser_and_to_nothing_else(name, mixed,
         tied = [problem.lmo(g + 1e-13 * abs(g).max() * rng.normal(size=len(g))) for _ in range(mixed)]
         return (1 - error) * np.mean(tied, axis=0) + error * astray
 
-    points = vanilla(problem, 8, oracle)
+    points = vanilla(problem, 8, oracle=oracle)
     report = judged(fwverify.Problem(polytope, problem.objective, problem.x0), points)
     assert report.steps == {"rejected" if error else "allowed": 8}
 
@@ -115,7 +108,7 @@ def test_scales_that_differ_by_1e7_hide_nothing(make, form):
     problem = make()
     assert judged(problem, vanilla(problem, 8), form=form).steps == {"allowed": 8}
     for factor in (0.05, 0.95):
-        points = vanilla(problem, 8, factor=lambda t, factor=factor: factor)
+        points = vanilla(problem, 8, factor)
         assert judged(problem, points, form=form).steps == {"rejected": 8}
 
 
@@ -134,7 +127,7 @@ def test_short_steps_late_in_a_large_lasso_are_rejected():
     problem = real_runs.lasso()
     late = minimize(problem.objective, problem.polytope, "vanilla", x0=problem.x0, max_iter=1500).x
     problem = fwverify.Problem(problem.polytope, problem.objective, late)
-    assert judged(problem, vanilla(problem, 20, factor=lambda t: 0.05)).steps == {"rejected": 20}
+    assert judged(problem, vanilla(problem, 20, 0.05)).steps == {"rejected": 20}
 
 
 @pytest.mark.parametrize("variant", real_runs.VARIANTS)

@@ -156,3 +156,10 @@ def test_a_search_on_a_wave_ends_in_a_dip_below_its_start(tilt, between, ruling)
     end = brentq(lambda s: f.grad(np.array([s]))[0], *between, xtol=1e-15)
     assert judged(box, f, np.array([[0], [end]])).steps == {ruling: 1}
     assert judged(box, f, minimize(f, box, x0=[0], trace=True).iterates).ok
+
+
+@pytest.mark.parametrize("order", [(1, 0, 2), (2, 1, 0), (0, 2, 1)])
+def test_a_problem_in_the_wrong_order_says_so(order):
+    parts = fwverify.Simplex(2), fwverify.LeastSquares(np.eye(2), [0, 0]), np.eye(2)[0]
+    with pytest.raises(fwverify.InputError, match=r"takes \(polytope, objective, x0\)"):
+        fwverify.Problem(*(parts[i] for i in order))

@@ -1,25 +1,18 @@
 """Searching, shrinking and saving the data of a model."""
 
 import dataclasses
-import enum
-import json
 import sys
-from fractions import Fraction
 from pathlib import Path
 
-import networkx as nx
 import numpy as np
 import pytest
 from hypothesis import assume
 from hypothesis import strategies as st
-from scipy import sparse
 
 import fwverify
 from fwverify import models, sandbox
 from fwverify.adapters.registry import load_solver
 from fwverify.cli import main
-from fwverify.formats.json_file import parse_json
-from fwverify.formats.values import decoded, encoded
 
 SOURCE = """
 import numpy as np
@@ -216,65 +209,6 @@ def test_a_search_that_leaves_the_domain_is_found():
         return problem.x0 + d * near / (near - far) if near < -problem.tol else problem.x0
 
     assert fwverify.check_solver(run, examples=20, shrink=False)["finite"].status == "failed"
-
-
-def test_the_traffic_oracle_agrees_with_networkx():
-    rng = np.random.default_rng(0)
-    for _ in range(30):
-        links = [(i, (i + 1) % 6) for i in range(6)] + [
-            tuple(rng.choice(6, 2, replace=False)) for _ in range(9)
-        ]
-        trips = [(*rng.integers(6, size=2), rng.integers(3)) for _ in range(5)]
-        costs = rng.integers(0, 4, len(links)).astype(float)
-        flows = models.traffic([(*link, 1, 1) for link in links], trips).polytope
-        graph = nx.MultiDiGraph([(*link, {"weight": cost}) for link, cost in zip(links, costs, strict=True)])
-        assert costs @ flows.lmo(costs) == sum(n * nx.dijkstra_path_length(graph, a, b) for a, b, n in trips)
-        assert flows.contains(flows.lmo(costs))
-    with pytest.raises(fwverify.InputError, match="no road leads from node 1 to node 0"):
-        models.traffic([(0, 1, 1, 1)], [(1, 0, 2)])
-
-
-@dataclasses.dataclass(frozen=True)
-class Settings:
-    rate: float
-    sizes: tuple
-
-
-Colour = enum.Enum("Colour", "RED BLUE")
-VALUES = [
-    [1, 1.0, 0.1, -0.0, float("inf"), 5e-324, 2**70, None, True, "é\0"],
-    {(1, 2): {3}, "a": Fraction(1, 3)},
-    np.arange(6, dtype=np.float32).reshape(2, 3) / 3,
-    np.zeros((0, 3), dtype=int),
-    np.float64(0.1),
-    [models.Link(0, 1, 1.5, 2), Settings(0.5, (1, 2)), Colour.BLUE],
-]
-
-
-@pytest.mark.parametrize("value", VALUES, ids=lambda value: type(value).__name__)
-def test_data_come_back_from_a_file_with_their_types(value):
-    assert repr(decoded(parse_json(json.dumps(encoded(value))))) == repr(value)
-
-
-def test_graphs_and_sparse_matrices_come_back():
-    graph, matrix = nx.DiGraph([(0, "a", {"weight": 0.5})]), sparse.csr_array(np.eye(2))
-    again = decoded(parse_json(json.dumps(encoded([graph, matrix]))))
-    assert nx.utils.graphs_equal(again[0], graph) and again[0].is_directed()
-    assert type(again[1]) is type(matrix) and not (again[1] != matrix).nnz
-
-
-@pytest.mark.parametrize(
-    "spec",
-    [
-        {"type": "array", "dtype": "float64", "shape": [3], "items": [1]},
-        {"type": "object", "class": "antigravity:Thing", "items": {"type": "dict", "items": []}},
-        {"type": "object", "class": "subprocess:Popen", "items": {"type": "dict", "items": []}},
-        {"kind": "array"},
-    ],
-)
-def test_damaged_data_are_refused(spec):
-    with pytest.raises(fwverify.InputError):
-        decoded(spec)
 
 
 def test_data_that_cannot_be_saved_do_not_cost_the_report(folder, capsys):

@@ -271,3 +271,23 @@ def test_aequilibrae_keeps_out_of_zones_and_dead_ends(tmp_path):
     load_solver("aequilibrae")(SimpleNamespace(**given, max_iter=4, tol=0.0))
     report = fwverify.check_trace(problem, iterates, "vanilla", "line-search")
     assert report.ok and report.steps == {"allowed": 4}
+
+
+def test_the_traffic_oracle_agrees_with_networkx():
+    rng = np.random.default_rng(0)
+    for _ in range(30):
+        links = [(i, (i + 1) % 6) for i in range(6)] + [
+            tuple(rng.choice(6, 2, replace=False)) for _ in range(9)
+        ]
+        trips = [(*rng.integers(6, size=2), rng.integers(3)) for _ in range(5)]
+        costs = rng.integers(0, 4, len(links)).astype(float)
+        flows = models.traffic([(*link, 1, 1) for link in links], trips).polytope
+        graph = networkx.MultiDiGraph(
+            [(*link, {"weight": cost}) for link, cost in zip(links, costs, strict=True)]
+        )
+        assert costs @ flows.lmo(costs) == sum(
+            n * networkx.dijkstra_path_length(graph, a, b) for a, b, n in trips
+        )
+        assert flows.contains(flows.lmo(costs))
+    with pytest.raises(fwverify.InputError, match="no road leads from node 1 to node 0"):
+        models.traffic([(0, 1, 1, 1)], [(1, 0, 2)])

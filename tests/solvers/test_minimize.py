@@ -3,7 +3,18 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from fwverify import Box, Callables, Hull, InputError, L1Ball, LeastSquares, Logistic, Quadratic, Simplex
+from fwverify import (
+    Birkhoff,
+    Box,
+    Callables,
+    Hull,
+    InputError,
+    L1Ball,
+    LeastSquares,
+    Logistic,
+    Quadratic,
+    Simplex,
+)
 from fwverify.numbers import as_exact
 from fwverify.observe.declaration import STEPS_OF
 from reference_solvers import minimize
@@ -150,3 +161,13 @@ def test_the_callback_sees_copies_and_may_stop_the_run():
 def test_bad_input_names_its_cause(arguments, cause):
     with pytest.raises(InputError, match=cause):
         minimize(**{"objective": WOLFE, "polytope": Simplex(3), **arguments})
+
+
+@pytest.mark.parametrize("polytope", [Simplex(4), Box([0] * 4, [1, 2, 1, 3]), Birkhoff(2)])
+def test_a_start_inside_is_decomposed_exactly(polytope):
+    x0 = polytope.exact_vertices.mean(axis=0)
+    run = minimize(
+        LeastSquares(np.eye(4), [1, 0, 0, 1]), polytope, "away", x0=x0, max_iter=1, exact=True, trace=True
+    )
+    assert 1 < run.support_sizes[0] <= polytope.dim + 1 and polytope.contains(run.x)
+    assert all(isinstance(entry, Fraction) for entry in run.x)
