@@ -112,6 +112,11 @@ class DenseActiveSet(ActiveSet):
 
 
 class AxisActiveSet(ActiveSet):
+    @property
+    def on_axes(self) -> list[Array]:
+        """The axes of the members, and their entries there."""
+        return self._tables
+
     def scores(self, g: Array) -> Array:
         axes, entries = self._tables
         return g[axes] * entries

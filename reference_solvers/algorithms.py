@@ -15,14 +15,11 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from fwverify.numbers import Array, Number, like
-from fwverify.objectives import LeastSquares
 from reference_solvers.active_set import ActiveSet
 from reference_solvers.corrective import minimise_over_hull
 from reference_solvers.decomposition import active_set_of
 from reference_solvers.directions import Direction
-from reference_solvers.forms import AxisForm
 from reference_solvers.iterates import Iterate
-from reference_solvers.nearest_point import least_squares_weights
 from reference_solvers.step_rules import Rule
 
 CLAMP = Fraction(99, 100)  # of the old targets' weight in a conjugate direction
@@ -144,26 +141,6 @@ class FullyCorrective(ActiveSetAlgorithm):
     def step(self, frank_wolfe: Direction) -> None:
         self.active.position(frank_wolfe.head)
         minimise_over_hull(self.x, self.active)
-
-
-class WorkingSet(FullyCorrective):
-    """The same with the k best new vertices in place of v, on a simplex or an l1 ball."""
-
-    def step(self, frank_wolfe: Direction) -> None:
-        x, active, objective = self.x, self.active, self.x.problem.objective
-        assert isinstance(x.form, AxisForm)
-        k, known = self.settings.candidates, {vertex.key for vertex in active.members}
-        best = x.form.best_vertices(x.g, len(known) + k)
-        vertices: list[Any] = active.members + [vertex for vertex in best if vertex.key not in known][:k]
-        weights = least_squares_weights(objective, vertices) if type(objective) is LeastSquares else None
-        if weights is not None:
-            active.replace([vertices[i] for i in weights.nonzero()[0]], weights[weights > 0])
-            x.jump(active.point())
-            if active.scores(x.g).max() - min(v.entry * x.g.item(v.axis) for v in vertices) <= x.problem.tol:
-                return
-        for vertex in vertices:
-            active.position(vertex)
-        minimise_over_hull(x, active)
 
 
 class InFace(Algorithm):

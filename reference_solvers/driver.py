@@ -17,7 +17,7 @@ from fwverify.numbers import Array, Data, Number, fraction, is_exact, whole
 from fwverify.objectives import LeastSquares, Logistic, Objective, PowerDistance, Quadratic
 from fwverify.observe.declaration import STEPS_OF, Solver
 from fwverify.polytopes import L1Ball, OracleSet, Polytope, Simplex
-from reference_solvers.algorithms import ALGORITHMS, Algorithm, Momentum, Settings, WorkingSet
+from reference_solvers.algorithms import ALGORITHMS, Algorithm, Momentum, Settings
 from reference_solvers.composite_iterate import CompositeIterate
 from reference_solvers.forms import Form, compact_form
 from reference_solvers.history import History
@@ -25,6 +25,7 @@ from reference_solvers.iterates import Iterate
 from reference_solvers.laziness import Laziness
 from reference_solvers.quadratic_iterate import QuadraticIterate
 from reference_solvers.step_rules import RULES, Arithmetic
+from reference_solvers.working_set import WorkingSet
 
 MOST_DIGITS = 20_000  # of a denominator; an exact line search multiplies them at each step
 _MESSAGES = {

@@ -14,6 +14,8 @@ from reference_solvers.active_set import ActiveSet, AxisActiveSet, DenseActiveSe
 from reference_solvers.directions import AxisDirection, Direction
 from reference_solvers.vertices import AxisVertex, DenseVertex, SparseVertex, Vertex
 
+_GROUP = 16  # coordinates
+
 
 class Form:
     """All coordinates: right for any oracle, in either arithmetic."""
@@ -61,21 +63,26 @@ class AxisForm(Form):
         axis = idamax(g)
         return AxisVertex(self.n, axis, -self.radius if g.item(axis) > 0 else self.radius)
 
-    def best_vertices(self, g: Array, count: int) -> list[AxisVertex]:
-        axes = self.runners_up(g, count)
-        entries = np.where(self.signed & (g[axes] > 0), -self.radius, self.radius).tolist()
-        return [AxisVertex(self.n, axis, entry) for axis, entry in zip(axes, entries, strict=True)]
+    def vertices(self, axes: Array, entries: Array) -> list[Vertex]:
+        return [AxisVertex(self.n, *pair) for pair in zip(axes.tolist(), entries.tolist(), strict=True)]
 
-    def runners_up(self, g: Array, count: int) -> list[int]:
-        """The ``count`` axes that the oracle likes best, the best first."""
-        scores = np.copysign(g, -1) if self.signed else g
-        if self.n > 16 * count:  # only a score as low as the winners of ``count`` groups can be among them
-            groups = 4 * count
-            winners = scores[self.n % groups :].reshape(-1, groups).min(axis=0)
-            axes = np.flatnonzero(~(scores > np.sort(winners)[count - 1]))
-        else:
-            axes = np.arange(self.n)
-        return axes[scores[axes].argsort(kind="stable")[:count]].tolist()
+    def best_vertices(self, g: Array, count: int) -> tuple[Array, Array]:
+        """The axes and entries of the ``count`` vertices that the oracle likes best, the best first."""
+        axes = self._shortlist(g, count)
+        axes = axes[(-np.abs(g[axes]) if self.signed else g[axes]).argsort(kind="stable")[:count]]
+        return axes, np.where(self.signed & (g[axes] > 0), -self.radius, self.radius)
+
+    def _shortlist(self, g: Array, count: int) -> Array:
+        """Only a score as low as the winners of ``count`` groups can be among the best."""
+        groups, left_over = divmod(self.n, _GROUP)
+        if groups <= count:
+            return np.arange(self.n)
+        table = g[left_over:].reshape(_GROUP, groups)
+        winners = np.minimum(table.min(axis=0), -table.max(axis=0)) if self.signed else table.min(axis=0)
+        bar = np.partition(winners, count - 1)[count - 1]
+        members = np.arange(left_over, self.n, groups)[:, None] + np.flatnonzero(~(winners > bar))
+        axes = np.append(np.arange(left_over), members)
+        return axes[~((-np.abs(g[axes]) if self.signed else g[axes]) > bar)]
 
 
 def compact_form(problem: Any, x0: Array) -> Form:

@@ -41,7 +41,11 @@ class Iterate:
         return self.form.direction(self.point, self.g, z, a)
 
     def jump(self, point: Array) -> None:
-        self.point, self.g, self.drift = point, self.problem.grad(point), 0.0
+        self.stand_at(point, self.problem.grad(point))
+
+    def stand_at(self, point: Array, g: Array) -> None:
+        """``g`` is computed anew from the point."""
+        self.point, self.g, self.drift = point, g, 0.0
         self._value: Number = None
 
     def move(self, d: Direction, step: Number, point: Array) -> None:

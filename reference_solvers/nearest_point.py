@@ -6,29 +6,27 @@ import contextlib
 from typing import Any
 
 import numpy as np
+from scipy.linalg.lapack import dpotrs
 from scipy.optimize import nnls
 
 from fwverify.numbers import Array
 from fwverify.objectives.matrices import dense
-from reference_solvers.vertices import AxisVertex
 
 _MOST_EXCHANGES = 15
 _NULL = 2.0**-48  # of the largest eigenvalue
 
 
-def least_squares_weights(objective: Any, vertices: list[AxisVertex]) -> Array | None:
-    """None where SciPy gives up.
+def least_squares_weights(columns: Any, entries: Array, correlations: Array, square: float) -> Array | None:
+    """For vertices with these columns of A and entries, given their A'b and b'b. None where SciPy gives up.
 
     With the residuals as the columns of P, the w >= 0 that minimises |Pw|² + s(Σw - 1)² is a multiple of the
     weights, for any s > 0. G is P'P / s + 1.
     """
-    columns = objective.columns([vertex.axis for vertex in vertices])
-    entries, b = np.array([vertex.entry for vertex in vertices]), objective.b
-    pulls = entries * (b @ columns)
+    pulls = entries * correlations
     gram = dense(columns.T @ columns) * entries
     gram *= entries[:, None]
     gram -= pulls
-    gram -= (pulls - b @ b)[:, None]
+    gram -= (pulls - square)[:, None]
     gram /= gram.diagonal().mean() or 1.0
     gram += 1
     if (weights := _by_exchanges(gram)) is None:
@@ -45,7 +43,8 @@ def _by_exchanges(gram: Array) -> Array | None:
     with contextlib.suppress(np.linalg.LinAlgError):
         for _ in range(_MOST_EXCHANGES):
             weights = np.zeros(len(gram))
-            weights[free] = np.linalg.solve(gram[free].compress(free, axis=1), np.ones(free.sum()))
+            factor = np.linalg.cholesky(gram if free.all() else gram[free].compress(free, axis=1))
+            weights[free] = dpotrs(factor.T, np.ones(len(factor)))[0]
             wrong = np.where(free, weights < 0, gram @ weights < 1)
             if not wrong.any():
                 return weights

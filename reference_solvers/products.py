@@ -67,7 +67,7 @@ class Products:
         guesses = min(self.objective.column_batch, room) - 1
         axes = [axis]
         if guesses > 0:
-            likely = self.form.runners_up(self._outlook(g), len(self._cache) + guesses + 1)
+            likely = self.form.best_vertices(self._outlook(g), len(self._cache) + guesses + 1)[0].tolist()
             axes += [other for other in likely if other != axis and other not in self._cache][:guesses]
         columns = self.objective.hessian_columns(axes)
         for row, key in enumerate(axes):

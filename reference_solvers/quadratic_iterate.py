@@ -42,10 +42,7 @@ class QuadraticIterate(Iterate):
         return product
 
     def jump(self, point: Array) -> None:
-        if point.any():
-            super().jump(point)
-        else:
-            self.point, self.g, self.drift, self._value = point, self.c.copy(), 0.0, None
+        self.stand_at(point, self.problem.grad(point) if point.any() else self.c.copy())
 
     def follow(self, d: Direction, step: float, point: Array) -> None:
         self.drift = self.drift_after(d, step)

@@ -39,14 +39,15 @@ class MatrixData(Data):
             self._sources = {name: (self.floats[0], 2)} | dict(rest)
 
     def _is_finite(self, matrix: Any, left: Array | None = None) -> bool:
-        if is_sparse(matrix):
-            return bool(np.isfinite(matrix.data).all())
+        rows = matrix.shape[0]
         with np.errstate(all="ignore"):  # a product is the quickest pass, but it may overflow
-            if left is not None and left.shape == (len(matrix),) and left.all():  # BLAS may skip a 0
+            # BLAS may skip a 0.
+            if left is not None and left.shape == (rows,) and (is_sparse(matrix) or left.all()):
                 product = self.left_product = left @ matrix
             else:
-                product = np.ones(len(matrix)) @ matrix
-        return bool(np.isfinite(product).all() or np.isfinite(matrix).all())
+                product = np.ones(rows) @ matrix
+        entries = matrix.data if is_sparse(matrix) else matrix
+        return bool(np.isfinite(product).all() or np.isfinite(entries).all())
 
     @cached_property
     def exact(self) -> tuple[Array, ...]:

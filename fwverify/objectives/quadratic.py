@@ -175,7 +175,7 @@ class LeastSquares(_Parabolic):
     def hessian_columns(self, axes: list[int]) -> Any:
         return self.columns(axes).T @ self._by_rows
 
-    def columns(self, axes: list[int]) -> Any:
+    def columns(self, axes: list[int] | Array) -> Any:
         return self._by_columns[:, axes]
 
     @cached_property

@@ -48,7 +48,7 @@ def test_the_candidates_are_the_best_vertices(polytope):
     form = AxisForm(Oracles(OBJECTIVES["dense"], polytope, 1, 0, False))
     for g in (RNG.normal(size=1001), RNG.integers(-3, 3, 1001) + 0.0, np.arange(1001.0)):
         best = np.sort(-np.abs(g) if form.signed else g)[:7]
-        assert [vertex.array @ g for vertex in form.best_vertices(g, 7)] == best.tolist()
+        assert [vertex.array @ g for vertex in form.vertices(*form.best_vertices(g, 7))] == best.tolist()
 
 
 def test_the_checks_pass():
