@@ -99,12 +99,12 @@ def beside_copt(watch: Stopwatch) -> None:
 
 
 def lasso(watch: Stopwatch) -> None:
-    heads = ("A", "threads", "`candidates=100`", "`pairwise`", "scikit-learn", "celer", "times as fast")
+    heads = ("A", "threads", "with `candidates`", "`pairwise`", "scikit-learn", "celer", "times as fast")
     with warnings.catch_warnings(action="ignore"):  # of the tolerances that are tried and fall short
         rows = [
             (kind, threads, *map(duration, times), f"{min(times[2:]) / times[0]:.1f}")
             for kind in ("Gaussian", "correlated", "sparse")
-            for threads, times in watch.by_threads(*lasso_runs(watch, kind))
+            for threads, times in watch.by_threads(*lasso_runs(watch, kind), rounds=15)
         ]
     print_table(heads, rows)
 
@@ -121,8 +121,8 @@ def lasso_runs(watch: Stopwatch, kind: str) -> list[Callable[[], Array]]:
     def ours(tol: float, **options: Any) -> Array:
         return minimize(LeastSquares(A, b), ball, max_iter=10**5, tol=tol * (b @ b), **options).x
 
-    working_set = {"variant": "fully-corrective", "candidates": 100}
-    penalty = np.abs((A @ ours(1e-13, **working_set) - b) @ A).max()  # that has the same minimiser
+    working_sets = [{"variant": "fully-corrective", "candidates": k} for k in (50, 75, 100)]
+    penalty = np.abs((A @ ours(1e-13, **working_sets[-1]) - b) @ A).max()  # that has the same minimiser
     alphas = [penalty / len(b)]
 
     def by_sklearn(tol: float, **options: Any) -> Array:
@@ -148,10 +148,10 @@ def lasso_runs(watch: Stopwatch, kind: str) -> list[Callable[[], Array]]:
                 runs.append(run)
         if not runs:
             raise RuntimeError(f"{solve.__name__} does not reach a gap of {GAP} on the {kind} problem")
-        return runs[int(np.argmin(watch.race(*runs, burst=0)))]
+        return runs[int(np.argmin(watch.race(*runs, rounds=9, burst=0)))]
 
     return [
-        tuned(ours, working_set),
+        tuned(ours, *working_sets),
         tuned(ours, {"variant": "pairwise"}),
         tuned(by_sklearn, {"selection": "cyclic"}, {"selection": "random"}),
         tuned(by_celer, *({"p0": p0, "prune": prune} for p0 in (10, 100, 300) for prune in (True, False))),

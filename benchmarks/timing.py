@@ -37,12 +37,12 @@ class Stopwatch:
                     spent += taken[-1]
         return list(map(statistics.median, times))
 
-    def by_threads(self, *runs: Callable[[], Any]) -> Iterator[tuple[str, list[float]]]:
+    def by_threads(self, *runs: Callable[[], Any], rounds: int = 3) -> Iterator[tuple[str, list[float]]]:
         """BLAS takes all cores by default. They are set here, since a shell may have limited them."""
         default = {} if self.cpu else {f"{os.cpu_count()} (the default)": os.cpu_count()}
         for label, count in (default | {"1": 1}).items():
             with threadpool_limits(count):
-                times = self.race(*runs, burst=0.1, pause=_SPINNING * (count != 1))
+                times = self.race(*runs, rounds=rounds, burst=0.1, pause=_SPINNING * (count != 1))
             yield label, times
 
 
