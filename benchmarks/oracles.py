@@ -17,6 +17,7 @@ import lap
 import numpy as np
 import ot
 import rustworkx
+from ortools.graph.python.linear_sum_assignment import SimpleLinearSumAssignment
 from scipy import linalg, optimize, sparse
 from scipy.sparse import csgraph
 from scipy.sparse.linalg import eigsh, svds
@@ -93,10 +94,14 @@ def transports() -> Iterator[Case]:
     distances = np.array([ot.dist(*rng.random((2, 200, 2))) for _ in range(4)])
     yield linear(polytope, "200 × 200, squared distances", peers, distances)
     yield linear(polytope, "200 × 200, costs 0 to 9", peers, rng.integers(10, size=(4, polytope.n)) + 0.0)
+    on_a_line = np.abs(np.arange(200)[:, None] - np.arange(200)) * rng.random((4, 1, 1))
+    yield linear(polytope, "200 × 200, distances on a line", peers, on_a_line)
     tails = np.exp(-(np.linspace(-3, 10, 200) ** 2) / 2)
     tails /= tails.sum()
     with_tails = {"POT": partial(by_pot, tails, tails[::-1].copy())}
-    yield linear(p.Transport(tails, tails[::-1]), "200 × 200, sums from 1e-23 to 0.03", with_tails)
+    uneven = p.Transport(tails, tails[::-1])
+    yield linear(uneven, "200 × 200, sums from 1e-23 to 0.03", with_tails)
+    yield linear(uneven, "those sums, and distances on a line", with_tails, on_a_line)
     x = np.mean([polytope.lmo(g) for g in rng.normal(size=(10, polytope.n))], axis=0)
     on_face = {"POT": lambda g: by_pot(supply, demand, np.where(x > 0, g, 1e4))}
     yield Case("`transport`, `face_lmo`", partial(polytope.face_lmo, x), on_face, distances.reshape(4, -1))
@@ -109,22 +114,32 @@ def assignments() -> Iterator[Case]:
         "lap": lambda g: vertex(k * k, starts + lap.lapjv(g.reshape(k, k))[1]),
     }
     yield linear(p.Birkhoff(k), "200 × 200", peers)
+    yield from map(sparse_assignment, (500, 3000, 20_000))
 
-    k = 500
-    graph = sparse.csr_array(sparse.random(k, k, 10 / k, random_state=0) + sparse.identity(k))
+
+def sparse_assignment(k: int) -> Case:
+    rows = np.arange(k).repeat(11)
+    columns = np.c_[rng.integers(k, size=(k, 10)), np.arange(k)].ravel()
+    graph = sparse.csr_array((np.ones(len(rows)), (rows.astype(np.int32), columns.astype(np.int32))))
     (rows, columns), layout = graph.nonzero(), (graph.indices, graph.indptr)
 
     def by_scipy(g: Array) -> Array:
         matrix = sparse.csr_array((g + 10, *layout), shape=(k, k))
         return 1.0 * (csgraph.min_weight_full_bipartite_matching(matrix)[1][rows] == columns)
 
+    def by_or_tools(g: Array) -> Array:
+        solver = SimpleLinearSumAssignment()
+        solver.add_arcs_with_cost(rows, columns, (g * 2**28).astype(int))  # it takes only integers
+        solver.solve()
+        return 1.0 * (np.array([solver.right_mate(row) for row in range(k)])[rows] == columns)
+
     peers = {
         "SciPy": by_scipy,
         "lap": lambda g: 1.0 * (lap.lapmod(k, g + 10, *layout[::-1])[1][rows] == columns),
+        "OR-Tools": by_or_tools,
     }
-    yield linear(
-        p.PerfectMatching(np.c_[rows, k + columns]), f"bipartite, 1,000 nodes, {len(rows):,} edges", peers
-    )
+    size = f"bipartite, {2 * k:,} nodes, {len(rows):,} edges"
+    return linear(p.PerfectMatching(np.c_[rows, k + columns]), size, peers)
 
 
 def matchings() -> Iterator[Case]:

@@ -48,23 +48,3 @@ def _in_integers(ends: Array, nodes: int, g: Array) -> Array | None:
         graph.add_edge(*pair, weight=-cost, edge=edge)
     pairs = nx.max_weight_matching(graph, maxcardinality=True)
     return np.array([graph.edges[pair]["edge"] for pair in pairs]) if 2 * len(pairs) == nodes else None
-
-
-def cheapest_assignment(rows: Array, columns: Array, k: int, g: Array) -> Array | None:
-    """The same in floats for a bipartite graph with k nodes a side, whose edges are sorted by row."""
-    from scipy.sparse import csr_array
-    from scipy.sparse.csgraph import min_weight_full_bipartite_matching
-
-    for nodes in (rows, columns):  # a free edge at each node shortens the search
-        least = np.full(k, np.inf)
-        np.minimum.at(least, nodes, g)
-        g = g - least[nodes]
-    weights = np.maximum(g, np.finfo(float).tiny)  # SciPy takes a weight of 0 for no edge
-    starts = np.searchsorted(rows, np.arange(k + 1)).astype(np.int32)
-    # On a square matrix SciPy begins with an auction, which near ties keep going for minutes.
-    matrix = csr_array((weights, columns.astype(np.int32), starts), shape=(k, k + 1))
-    try:
-        partners = min_weight_full_bipartite_matching(matrix)[1]
-    except ValueError:
-        return None
-    return np.flatnonzero(partners[rows] == columns)

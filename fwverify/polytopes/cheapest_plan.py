@@ -17,7 +17,7 @@ from fwverify.numbers import Array, as_exact
 from fwverify.polytopes.graphs import integers
 
 _MASS_BITS = 52  # of the total. POT rescales the demand by it, which is exact for a power of two.
-_COST_BITS = 43  # of the largest cost times the number of nodes; from 2^47 POT's tolerance reaches 1
+_COST_BITS = 44  # of the largest cost times the number of nodes; from 2^47 POT's tolerance reaches 1
 _MOST_PARTS = 2**13  # the common denominator of masses that are taken for rounded fractions
 
 
@@ -93,20 +93,23 @@ class Planner:
 
     def _for_whole_costs(self, costs: Array) -> tuple[_Plan, Array]:
         """A cheapest vertex, and the reduced costs that prove it."""
-        masses, rounded, settled = list(self._masses), self._leading_masses, np.zeros(0, dtype=int)
+        masses, rounded = list(self._masses), self._leading_masses
+        settled = np.zeros(0, dtype=int)  # cells that surely carry mass, the heaviest first
         doubt = 2 * len(masses)  # twice what rounding the masses can change in a cell
         costs = costs - costs.min()  # POT may take negative costs for a sign of an empty set
         while True:
             used, flows = self._solve(rounded, costs)
-            cells = np.union1d(used, settled) if len(settled) else used
-            if costs.min() < 0 or costs[cells].any():
+            order = np.argsort(-flows, kind="stable")
+            used, flows = used[order], flows[order]
+            if costs.min() < 0 or costs[used].any() or costs[settled].any():
                 raise Unproven
+            cells = self._forest(np.append(settled, used)) if len(settled) else used
             if amounts := self._amounts(cells):
                 return _Plan(cells, amounts), costs
             total = sum(masses[: self._rows])
-            if total * doubt < 2**_MASS_BITS:  # no digit is left, but tied costs have closed a cycle
-                return self._any_vertex(cells), costs
-            settled = np.union1d(settled, used[flows > doubt])
+            if total * doubt < 2**_MASS_BITS:  # no digit is left, but a cycle was opened at the wrong cell
+                return self._any_vertex(np.union1d(used, settled)), costs
+            settled = np.append(settled, used[flows > doubt])
             for row, column, flow in zip(*self._ends(used).tolist(), flows.tolist(), strict=True):
                 certain = max(int(flow) - doubt, 0) * total >> _MASS_BITS
                 masses[row] -= certain
@@ -154,6 +157,15 @@ class Planner:
         ends = np.array(np.divmod(cells, self._columns))
         ends[1] += self._rows
         return ends
+
+    def _forest(self, cells: Array) -> Array:
+        """Without the last cell of each cycle, which tied costs may close."""
+        from scipy.sparse import csr_array
+        from scipy.sparse.csgraph import minimum_spanning_tree
+
+        (unique, places), nodes = np.unique(cells, return_index=True), len(self._masses)
+        graph = csr_array((places + 1.0, tuple(self._ends(unique).astype(np.int32))), shape=(nodes, nodes))
+        return cells[minimum_spanning_tree(graph, overwrite=True).data.astype(int) - 1]
 
     def _amounts(self, cells: Array) -> list[int] | None:
         """Of the one plan within these cells, from the leaves inward. None for a cycle, or no plan."""

@@ -17,7 +17,8 @@ import numpy as np
 from fwverify.errors import InputError, LimitError
 from fwverify.numbers import Array, Number, as_exact, is_exact, like
 from fwverify.polytopes.base import OUTSIDE, Face, Polytope
-from fwverify.polytopes.cheapest_matching import cheapest_assignment, cheapest_matching
+from fwverify.polytopes.cheapest_assignment import cheapest_assignment
+from fwverify.polytopes.cheapest_matching import cheapest_matching
 from fwverify.polytopes.description import Description, describe, limit_listing
 from fwverify.polytopes.graphs import edge_list, integers, renumbered
 from fwverify.polytopes.network import NetworkPolytope
@@ -42,14 +43,16 @@ class PerfectMatching(NetworkPolytope):
         if graph.number_of_edges() < self.n:
             raise InputError("perfect-matching: an edge is given twice")
         self.is_simplex_like = self._bipartite = bool(nx.is_bipartite(graph))
-        if self.n == 0 or cheapest_matching(self._ends, len(nodes), np.zeros(self.n)) is None:
-            raise InputError("the polytope is empty: the graph has no perfect matching")
-        if self._bipartite:
+        is_uneven = False
+        if self._bipartite and self.n:
             colours = nx.bipartite.color(graph)
             is_row = np.array([colours[node] for node in range(len(nodes))], dtype=bool)
+            is_uneven = 2 * int(is_row.sum()) != len(nodes)
             places = np.where(is_row, is_row.cumsum(), (~is_row).cumsum()) - 1  # each on its own side
             rows, columns = places[np.where(is_row[self._ends[:, :1]], self._ends, self._ends[:, ::-1])].T
             self._cells, self._by_rows = (rows, columns), np.lexsort((columns, rows))
+        if self.n == 0 or is_uneven or self._cheapest(np.zeros(self.n), np.ones(self.n, dtype=bool)) is None:
+            raise InputError("the polytope is empty: the graph has no perfect matching")
 
     def _cheapest(self, g: Array, usable: Array) -> Array | None:
         nodes = len(self._totals)

@@ -15,7 +15,7 @@ SCRIPTS = [
 @pytest.mark.parametrize("name", sorted(SCRIPTS))
 def test_a_benchmark_script_shows_its_usage(name, monkeypatch, capsys):
     if name == "oracles":
-        pytest.importorskip("lap")
+        pytest.importorskip("ortools")
     monkeypatch.setattr(sys, "argv", [name, "--help"])
     with pytest.raises(SystemExit, match="0"):
         runpy.run_module(f"benchmarks.{name}", run_name="__main__")

@@ -41,6 +41,8 @@ from reference_solvers import minimize
         (p.Flow, ([("s", "t")], "s", "t"), "numbers"),
         (p.Flow, ([(0, 1, 2)], 0, 1), "pair"),
         (p.PerfectMatching, ([(0, 1), (1, 2)],), "no perfect matching"),
+        (p.PerfectMatching, ([(0, 3), (1, 3), (2, 3), (2, 4), (2, 5)],), "no perfect matching"),
+        (p.PerfectMatching, ([(0, 1), (1, 2), (0, 2)],), "no perfect matching"),
         (p.PerfectMatching, ([(0, 1), (1, 0)],), "twice"),
         (p.PerfectMatching, ([],), "empty"),
         (p.Marginal, ([2, 2, 2], [(0, 1), (1, 2), (2, 0)]), "cycle"),

@@ -1,16 +1,18 @@
 """The oracles that floats take at real sizes, against the exact ones."""
 
 import itertools
+import math
 import pickle
 from fractions import Fraction
 
 import numpy as np
 import pytest
+from scipy.optimize import linear_sum_assignment
 
 from fwverify import polytopes as p
 from fwverify.errors import InputError
 from fwverify.numbers import as_exact, as_float
-from fwverify.polytopes import cheapest_path, linear_program, spectra, transport
+from fwverify.polytopes import cheapest_assignment, cheapest_path, linear_program, spectra, transport
 from fwverify.polytopes.cheapest_plan import Planner
 
 M, N = 9, 12
@@ -44,6 +46,19 @@ def test_a_transport_plan_is_the_rounding_of_an_exact_cheapest_vertex(sums, monk
         assert (pickle.loads(pickle.dumps(polytope)).lmo(g) == plan).all()
 
 
+@pytest.mark.parametrize("power", [1, 2])
+@pytest.mark.parametrize("unit", [1, 1 / 7])
+def test_a_plan_between_two_bells_on_a_line_is_exact(power, unit):
+    """Their tails span 50 digits, and for the power 1 very many plans tie."""
+    bells = np.exp(-(np.linspace([-4, -13], [16, 9], 24).T ** 2) / 2)
+    polytope = p.Transport(*bells / bells.sum(axis=1, keepdims=True))
+    g = unit * np.abs(np.arange(24.0)[:, None] - np.arange(24)).ravel() ** power
+    plan, costs = polytope.lmo(g), as_exact(g)
+    exact = polytope._cheapest(costs, plan > 0)
+    assert (as_float(exact) == plan).all() and polytope._dimension(plan > 0) == 0
+    assert exact @ costs == polytope.lmo(costs) @ costs
+
+
 def test_a_plan_that_its_prices_do_not_prove_is_found_again(monkeypatch):
     polytope, solve = p.Transport(*SUMS["whole"]), Planner._solve
     g = next(awkward_costs(M * N))
@@ -58,6 +73,7 @@ GRAPHS = {
     "transport": lambda: p.Transport(*SUMS["whole"]),
     "flow": lambda: p.Flow(np.random.default_rng(0).permutation(LADDER), 1, 30),
     "bipartite matching": lambda: p.PerfectMatching(RING),
+    "bipartite matching in phases": lambda: p.PerfectMatching(RING),
     "matching": lambda: p.PerfectMatching(itertools.combinations(range(8), 2)),
 }
 
@@ -65,6 +81,7 @@ GRAPHS = {
 @pytest.mark.parametrize("name", GRAPHS)
 def test_graph_oracles_are_right_and_repeatable_at_awkward_scales(name, monkeypatch):
     monkeypatch.setattr(cheapest_path, "DIJKSTRA_FROM", 0)
+    monkeypatch.setattr(cheapest_assignment, "PHASES_FROM", 0 if "phases" in name else 100)
     polytope = GRAPHS[name]()
     x = np.mean([polytope.lmo(g) for g in np.random.default_rng(1).normal(size=(4, polytope.n))], axis=0)
     for g in awkward_costs(polytope.n):
@@ -75,6 +92,22 @@ def test_graph_oracles_are_right_and_repeatable_at_awkward_scales(name, monkeypa
         assert (x[found > 0] > 0).all()
     with pytest.raises(InputError, match="is it in the polytope"):
         polytope.face_lmo(np.eye(polytope.n)[0], g)
+
+
+@pytest.mark.parametrize("reach", [2, 8, 60])
+def test_phases_find_an_assignment_as_cheap_as_the_dense_one(reach):
+    k, rng = cheapest_assignment.PHASES_FROM, np.random.default_rng(reach)
+    is_edge = (rng.random((k, k)) < reach / k) | np.eye(k, dtype=bool)
+    rows, columns = is_edge.nonzero()
+    for g in (*awkward_costs(len(rows)), rows * columns / 7):
+        table = np.full((k, k), np.inf)
+        table[is_edge] = g
+        best = table[linear_sum_assignment(table)]
+        chosen = cheapest_assignment.cheapest_assignment(rows, columns, k, g)
+        assert sorted(rows[chosen]) == sorted(columns[chosen]) == list(range(k))
+        assert math.fsum([*g[chosen], *-best]) <= 1e-14 * np.abs(best).sum()
+    crowded = (rows > 1) | (columns == 0)  # two rows are left with one column at most
+    assert cheapest_assignment.cheapest_assignment(rows[crowded], columns[crowded], k, g[crowded]) is None
 
 
 def test_a_hugely_negative_edge_off_every_path_hides_no_cost(monkeypatch):
