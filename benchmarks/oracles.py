@@ -21,6 +21,7 @@ from ortools.graph.python.linear_sum_assignment import SimpleLinearSumAssignment
 from scipy import linalg, optimize, sparse
 from scipy.sparse import csgraph
 from scipy.sparse.linalg import eigsh, svds
+from scipy.spatial import KDTree
 from threadpoolctl import threadpool_limits
 
 from benchmarks.timing import Stopwatch, command_line, duration, print_table
@@ -114,12 +115,19 @@ def assignments() -> Iterator[Case]:
         "lap": lambda g: vertex(k * k, starts + lap.lapjv(g.reshape(k, k))[1]),
     }
     yield linear(p.Birkhoff(k), "200 × 200", peers)
-    yield from map(sparse_assignment, (500, 3000, 20_000))
+    for k in (500, 3000, 20_000):
+        yield sparse_assignment("bipartite", np.c_[rng.integers(k, size=(k, 10)), np.arange(k)])
+    left, right = rng.random((2, 3000, 2))
+    one_matching = optimize.linear_sum_assignment(ot.dist(left, right))[1]
+    case = sparse_assignment("bipartite neighbours", np.c_[KDTree(right).query(left, 20)[1], one_matching])
+    del case.peers["SciPy"]  # which takes exponential time here
+    yield case
 
 
-def sparse_assignment(k: int) -> Case:
-    rows = np.arange(k).repeat(11)
-    columns = np.c_[rng.integers(k, size=(k, 10)), np.arange(k)].ravel()
+def sparse_assignment(name: str, neighbours: Array) -> Case:
+    """Row i has edges to the columns ``neighbours[i]``."""
+    k = len(neighbours)
+    rows, columns = np.arange(k).repeat(neighbours.shape[1]), neighbours.ravel()
     graph = sparse.csr_array((np.ones(len(rows)), (rows.astype(np.int32), columns.astype(np.int32))))
     (rows, columns), layout = graph.nonzero(), (graph.indices, graph.indptr)
 
@@ -138,7 +146,7 @@ def sparse_assignment(k: int) -> Case:
         "lap": lambda g: 1.0 * (lap.lapmod(k, g + 10, *layout[::-1])[1][rows] == columns),
         "OR-Tools": by_or_tools,
     }
-    size = f"bipartite, {2 * k:,} nodes, {len(rows):,} edges"
+    size = f"{name}, {2 * k:,} nodes, {len(rows):,} edges"
     return linear(p.PerfectMatching(np.c_[rows, k + columns]), size, peers)
 
 

@@ -17,7 +17,7 @@ import numpy as np
 from fwverify.errors import InputError, LimitError
 from fwverify.numbers import Array, Number, as_exact, is_exact, like
 from fwverify.polytopes.base import OUTSIDE, Face, Polytope
-from fwverify.polytopes.cheapest_assignment import cheapest_assignment
+from fwverify.polytopes.cheapest_assignment import Assigner
 from fwverify.polytopes.cheapest_matching import cheapest_matching
 from fwverify.polytopes.description import Description, describe, limit_listing
 from fwverify.polytopes.graphs import edge_list, integers, renumbered
@@ -43,25 +43,23 @@ class PerfectMatching(NetworkPolytope):
         if graph.number_of_edges() < self.n:
             raise InputError("perfect-matching: an edge is given twice")
         self.is_simplex_like = self._bipartite = bool(nx.is_bipartite(graph))
-        is_uneven = False
-        if self._bipartite and self.n:
-            colours = nx.bipartite.color(graph)
-            is_row = np.array([colours[node] for node in range(len(nodes))], dtype=bool)
-            is_uneven = 2 * int(is_row.sum()) != len(nodes)
-            places = np.where(is_row, is_row.cumsum(), (~is_row).cumsum()) - 1  # each on its own side
-            rows, columns = places[np.where(is_row[self._ends[:, :1]], self._ends, self._ends[:, ::-1])].T
-            self._cells, self._by_rows = (rows, columns), np.lexsort((columns, rows))
-        if self.n == 0 or is_uneven or self._cheapest(np.zeros(self.n), np.ones(self.n, dtype=bool)) is None:
+        self._assigner = self._assigner_of(nx.bipartite.color(graph)) if self._bipartite else None
+        if self.n == 0 or self._cheapest(np.zeros(self.n), np.ones(self.n, dtype=bool)) is None:
             raise InputError("the polytope is empty: the graph has no perfect matching")
 
+    def _assigner_of(self, colours: dict[int, int]) -> Assigner | None:
+        is_row = np.array([colours[node] for node in range(len(colours))], dtype=bool)
+        if not 0 < 2 * is_row.sum() == len(is_row):
+            return None
+        places = np.where(is_row, is_row.cumsum(), (~is_row).cumsum()) - 1  # each on its own side
+        rows, columns = places[np.where(is_row[self._ends[:, :1]], self._ends, self._ends[:, ::-1])].T
+        return Assigner(rows, columns, len(is_row) // 2)
+
     def _cheapest(self, g: Array, usable: Array) -> Array | None:
-        nodes = len(self._totals)
         if self._bipartite and not is_exact(g):
-            (rows, columns), edges = self._cells, self._by_rows[usable[self._by_rows]]
-            chosen = cheapest_assignment(rows[edges], columns[edges], nodes // 2, g[edges])
-        else:
-            edges = np.flatnonzero(usable)
-            chosen = cheapest_matching(self._ends[edges], nodes, g[edges])
+            return self._indicator(self._assigner.cheapest(g, usable) if self._assigner else None)
+        edges = np.flatnonzero(usable)
+        chosen = cheapest_matching(self._ends[edges], len(self._totals), g[edges])
         return None if chosen is None else self._indicator(edges[chosen])
 
     def face_lmo(self, x: Array, g: Array, tol: float | None = None) -> Array:

@@ -5,9 +5,11 @@ import math
 import pickle
 from fractions import Fraction
 
+import networkx as nx
 import numpy as np
 import pytest
 from scipy.optimize import linear_sum_assignment
+from scipy.sparse import csgraph
 
 from fwverify import polytopes as p
 from fwverify.errors import InputError
@@ -94,20 +96,41 @@ def test_graph_oracles_are_right_and_repeatable_at_awkward_scales(name, monkeypa
         polytope.face_lmo(np.eye(polytope.n)[0], g)
 
 
-@pytest.mark.parametrize("reach", [2, 8, 60])
-def test_phases_find_an_assignment_as_cheap_as_the_dense_one(reach):
-    k, rng = cheapest_assignment.PHASES_FROM, np.random.default_rng(reach)
+@pytest.mark.parametrize("k", [50, cheapest_assignment.PHASES_FROM])
+@pytest.mark.parametrize("reach", [2, 8, 30])
+def test_a_sparse_assignment_is_as_cheap_as_the_dense_one(k, reach):
+    rng = np.random.default_rng(reach)
     is_edge = (rng.random((k, k)) < reach / k) | np.eye(k, dtype=bool)
     rows, columns = is_edge.nonzero()
-    for g in (*awkward_costs(len(rows)), rows * columns / 7):
+    assigner, some = cheapest_assignment.Assigner(rows, columns, k), rng.random(len(rows)) < 0.5
+    costs = [*awkward_costs(len(rows)), rows * columns / 7]
+    for g, usable in itertools.product(costs, [rows >= 0, some | (rows == columns)]):
         table = np.full((k, k), np.inf)
-        table[is_edge] = g
+        table[is_edge] = np.where(usable, g, np.inf)
         best = table[linear_sum_assignment(table)]
-        chosen = cheapest_assignment.cheapest_assignment(rows, columns, k, g)
+        chosen = assigner.cheapest(g, usable)
+        assert usable[chosen].all()
         assert sorted(rows[chosen]) == sorted(columns[chosen]) == list(range(k))
         assert math.fsum([*g[chosen], *-best]) <= 1e-14 * np.abs(best).sum()
     crowded = (rows > 1) | (columns == 0)  # two rows are left with one column at most
-    assert cheapest_assignment.cheapest_assignment(rows[crowded], columns[crowded], k, g[crowded]) is None
+    assert assigner.cheapest(g, crowded) is None
+
+
+@pytest.mark.parametrize("k", [400, 1000])
+def test_scipy_is_never_left_to_search_for_a_matching(k, monkeypatch):
+    """Its search is exponential on a mesh, unless each row can take its first column that is still free."""
+    solve = csgraph.min_weight_full_bipartite_matching
+
+    def checked(graph):
+        assert graph.has_sorted_indices and graph.diagonal().all()
+        return solve(graph)
+
+    monkeypatch.setattr(csgraph, "min_weight_full_bipartite_matching", checked)
+    monkeypatch.delattr(csgraph, "maximum_bipartite_matching")
+    mesh = nx.convert_node_labels_to_integers(nx.grid_2d_graph(20, k // 10))
+    polytope = p.PerfectMatching(np.random.default_rng(0).permutation(2 * k)[np.array(mesh.edges)])
+    first, second = map(polytope.lmo, (g := next(awkward_costs(polytope.n)), -g))
+    assert (polytope.face_lmo((first + second) / 2, g) == first).all()
 
 
 def test_a_hugely_negative_edge_off_every_path_hides_no_cost(monkeypatch):
