@@ -92,7 +92,7 @@ def beside_copt(watch: Stopwatch) -> None:
 
     copt_run(f_and_grad, ball, "vanilla", "open-loop", 1)  # the import is not timed
     rows = []
-    for threads, (slow, quick) in watch.by_threads(theirs, ours):
+    for threads, (slow, quick) in watch.by_threads(theirs, ours, rounds=7):
         apart = np.abs(last["ours"] - last["theirs"]).max()
         rows.append((threads, duration(quick), duration(slow), f"{slow / quick:.0f}", f"{apart:.0e}"))
     print_table(("threads", "fwverify", "copt", "times as fast", "the answers differ by"), rows)
