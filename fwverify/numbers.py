@@ -47,6 +47,11 @@ def like(model: Array, values: Any) -> Array:
     return as_exact(values) if is_exact(model) else as_float(values)
 
 
+def zeros_like(model: Array) -> Array:
+    """With Fractions where the model has them."""
+    return np.full(model.shape, Fraction(0)) if is_exact(model) else np.zeros(model.shape)
+
+
 def to_json(values: Any) -> Any:
     """Nested lists of integers and ``"p/q"`` strings that read back as exactly the same numbers."""
     if isinstance(values, np.ndarray):

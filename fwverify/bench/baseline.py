@@ -9,8 +9,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from fwverify.bench import suite
+from fwverify.bench.model_data import Data
 from fwverify.bench.results import Result
-from fwverify.bench.sources import Data, Instance
+from fwverify.bench.sources import Instance
 from fwverify.bench.yardstick import ACCURACIES
 from fwverify.errors import InputError, naming
 from fwverify.formats.json_file import check_format, read_json

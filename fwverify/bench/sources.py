@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fwverify.bench import suite
+from fwverify.bench.model_data import Data
 from fwverify.errors import InputError, naming
 from fwverify.formats.arrays import SUFFIXES, ArrayFile, matching, unnamed
 from fwverify.formats.sources import suffix_of
@@ -29,8 +30,6 @@ from fwverify.problems.soundness import explored
 DRAWN = ("drawn-1", "drawn-2", "drawn-3")
 _OF_DATA = set(SUFFIXES) - {".json"}
 _LEAST_GAP = 2.0**-20  # of |f|, at the start of a drawn problem: below it there is little to measure
-
-Data = dict[str, Any]
 
 
 class Instance(NamedTuple):

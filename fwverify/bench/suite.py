@@ -24,31 +24,31 @@ class Size(NamedTuple):
     timeout: float  # seconds for one run
 
 
-class Recipe(NamedTuple):
+class Maker(NamedTuple):
     make: Callable[[int, planted.Rng], Any]
     dimensions: tuple[int, int, int]  # at each of SIZES
 
 
 SIZES = {"small": Size(1000, 20), "medium": Size(3000, 120), "large": Size(10_000, 1200)}
 PLANTED = {
-    "lasso": Recipe(planted.lasso, (100, 500, 2500)),
-    "logistic": Recipe(planted.logistic, (100, 500, 2500)),
-    "simplex-qp": Recipe(planted.simplex_qp, (50, 400, 2000)),
-    "birkhoff": Recipe(planted.birkhoff, (6, 15, 40)),
-    "flow": Recipe(planted.flow, (4, 7, 12)),
-    "transport": Recipe(planted.transport, (4, 8, 16)),
-    "wolfe": Recipe(planted.wolfe, (3, 30, 300)),
-    "degenerate": Recipe(planted.degenerate, (200, 450, 1000)),
-    "dense-birkhoff": Recipe(planted.dense_birkhoff, (10, 18, 30)),
+    "lasso": Maker(planted.lasso, (100, 500, 2500)),
+    "logistic": Maker(planted.logistic, (100, 500, 2500)),
+    "simplex-qp": Maker(planted.simplex_qp, (50, 400, 2000)),
+    "birkhoff": Maker(planted.birkhoff, (6, 15, 40)),
+    "flow": Maker(planted.flow, (4, 7, 12)),
+    "transport": Maker(planted.transport, (4, 8, 16)),
+    "wolfe": Maker(planted.wolfe, (3, 30, 300)),
+    "degenerate": Maker(planted.degenerate, (200, 450, 1000)),
+    "dense-birkhoff": Maker(planted.dense_birkhoff, (10, 18, 30)),
 }
 MODELLED = {
-    "d-optimal": Recipe(model_data.design, (100, 300, 800)),
-    "traffic": Recipe(model_data.city, (4, 7, 10)),
-    "svm": Recipe(model_data.two_classes, (100, 300, 1000)),
-    "squared-svm": Recipe(model_data.two_classes, (100, 300, 1000)),
-    "enclosing-ball": Recipe(model_data.cloud, (100, 400, 2000)),
-    "min-norm": Recipe(model_data.gradients, (100, 400, 2000)),
-    "graph-matching": Recipe(model_data.two_graphs, (10, 20, 40)),
+    "d-optimal": Maker(model_data.design, (100, 300, 800)),
+    "traffic": Maker(model_data.city, (4, 7, 10)),
+    "svm": Maker(model_data.two_classes, (100, 300, 1000)),
+    "squared-svm": Maker(model_data.two_classes, (100, 300, 1000)),
+    "enclosing-ball": Maker(model_data.cloud, (100, 400, 2000)),
+    "min-norm": Maker(model_data.gradients, (100, 400, 2000)),
+    "graph-matching": Maker(model_data.two_graphs, (10, 20, 40)),
 }
 NAMES = (*PLANTED, *MODELLED)
 # Those that run unless others are asked for. Only svm has blocks.

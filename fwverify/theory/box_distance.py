@@ -14,10 +14,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fwverify.numbers import Array, Number, is_exact, like
+from fwverify.numbers import Array, Number, is_exact, like, zeros_like
 from fwverify.polytopes import Box, Polytope
 from fwverify.polytopes.description import MOST_VERTICES
-from fwverify.theory.gauge import Distance, zeros_like
+from fwverify.theory.gauge import Distance
 from fwverify.theory.symmetric import corners_of
 
 

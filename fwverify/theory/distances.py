@@ -12,11 +12,11 @@ from typing import Any
 import numpy as np
 
 from fwverify.errors import InputError, LimitError
-from fwverify.numbers import Array, Number, as_float, is_exact
+from fwverify.numbers import Array, Number, as_float, is_exact, zeros_like
 from fwverify.polytopes import Box, L1Ball, Polytope, Simplex
 from fwverify.theory import symmetric
 from fwverify.theory.box_distance import BoxDistance
-from fwverify.theory.gauge import Distance, Gauge, zeros_like
+from fwverify.theory.gauge import Distance, Gauge
 from fwverify.theory.lattice import ROUNDING, face_lattice, points_in
 from fwverify.theory.listing import vertices_of
 from fwverify.theory.supports import minimal_supports

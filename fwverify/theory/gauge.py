@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fwverify.errors import FwverifyError, InputError, LimitError
-from fwverify.numbers import Array, Number, as_exact, is_exact, like
+from fwverify.numbers import Array, Number, is_exact, like
 from fwverify.theory.linear import minimise
 
 MOST_ENTRIES = {False: 300_000, True: 15_000}  # of one program: in floats, in Fractions
@@ -103,8 +103,3 @@ def round_frame(points: Array) -> Array:
     _, singular, axes = np.linalg.svd(spread - spread.mean(axis=0), full_matrices=False)
     kept = singular > 2.0**-40 * (np.abs(points) / widths).max() * len(points)
     return axes[kept].T / singular[kept] / widths[:, None]
-
-
-def zeros_like(model: Array) -> Array:
-    """With Fractions where the model has them."""
-    return np.full(model.shape, as_exact(0).item()) if is_exact(model) else np.zeros(model.shape)

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from fwverify.numbers import Array, Number, like
+from fwverify.numbers import Array, Number, like, zeros_like
 from fwverify.polytopes import Box, L1Ball, Polytope, Simplex
 from fwverify.polytopes.description import MOST_VERTICES
-from fwverify.theory.gauge import Distance, zeros_like
+from fwverify.theory.gauge import Distance
 
 SYMMETRIC = (Simplex, Box, L1Ball)
 

@@ -8,9 +8,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from fwverify.numbers import Array, as_exact, is_exact, like
+from fwverify.numbers import Array, as_exact, is_exact, like, zeros_like
 from fwverify.polytopes import Box, L1Ball, Polytope
-from fwverify.theory.gauge import zeros_like
 from fwverify.theory.separation import Separation, between
 from fwverify.theory.symmetric import axis_points, corners_of, radius_of
 
