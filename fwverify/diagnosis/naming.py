@@ -17,7 +17,6 @@ from fwverify.diagnosis.rivals import NAMED, PLAIN, Rival, rivals_of
 from fwverify.diagnosis.wider import LAZY_FACTORS, momenta_of, takers_of, with_local_factors
 from fwverify.judge.evidence import Evidence
 from fwverify.judge.rules import RULES
-from fwverify.judge.step import Ruling
 from fwverify.observe.declaration import GIVEN_STARTS, VARIANT_TRAITS, Solver
 from fwverify.observe.edits import Edit, amended
 from fwverify.observe.schedule import Schedule
@@ -40,11 +39,16 @@ class Naming:
     nearest: str = ""  # the named claim that came nearest, where none came near
     blindness: str = ""  # why no step was seen
     misfits: int = 0  # runs in which even the directions do not fit
+    judged_share: float = 0.0  # of the steps
     fallbacks: list[Rival] = field(default_factory=list)  # claims that allow more, should longer runs need it
 
     @property
     def is_sharp(self) -> bool:
         return self.share >= _FITS and RULES[self.edit["step"]].determined
+
+    @property
+    def habits(self) -> Edit:
+        return {name: value for name, value in self.edit.items() if name not in (*_NO_CLAIM, "step_size")}
 
     def beats(self, other: Naming) -> bool:
         return self.is_sharp or (other.share < _FITS and 1 - self.share < (1 - other.share) / 2)
@@ -67,7 +71,7 @@ def name_of(examiner: Examiner) -> Naming:
             found = _name_under(other, _FEWER_RUNS, confirm)
             found.edit = {**found.edit, **reading}
             best = found if found.beats(best) else best
-    if best.misfits or best.share < _FITS:
+    if best.share < _FITS or (best.misfits and _misfits_beyond_a_guess(examiner.under(plain), best)):
         best = _wider_name(examiner.under(plain), best) or best
     if best.share < (_FITS if best.edit["step"] == "other" else _NEAR):
         nearest = f"{best.edit['variant']} with {best.edit['step']} steps fits {best.share:.0%} of its runs"
@@ -99,9 +103,19 @@ def _name_under(examiner: Examiner, amount: int, confirm: bool = False) -> Namin
     return _with_its_rule(solver, directions, runs)
 
 
+def _misfits_beyond_a_guess(examiner: Examiner, naming: Naming) -> bool:
+    """The iterates that caps give are those of several runs, if the solver breaks its ties at random."""
+    examiner = examiner.under(naming.habits)
+    direction = Rival.of(examiner.solver, naming.edit["variant"], "other")
+    return any(
+        not run.trace.is_inferred or direction.rejects(examiner.run(run.problem))
+        for run in filter(direction.rejects, naming.runs)
+    )
+
+
 def _wider_name(examiner: Examiner, nearest: Naming) -> Naming | None:
     """The first of the wider claims that fits every run, where a plain one does not."""
-    habits = {name: value for name, value in nearest.edit.items() if name not in (*_NO_CLAIM, "step_size")}
+    habits = nearest.habits
     for claim, runs in _wider_claims(examiner.under(habits), nearest):
         solver = amended(examiner.under(habits).solver, {"step": "other", "step_size": None, **claim})
         direction = Rival({"step": solver.step, **claim}, solver)
@@ -109,9 +123,11 @@ def _wider_name(examiner: Examiner, nearest: Naming) -> Naming | None:
             direction.judge(run)
             if direction.misfits:
                 break
-        is_judged = direction.allowed >= _FITS * (direction.allowed + direction.undecided)
-        if not direction.misfits and direction.share >= _FITS and is_judged:
-            found = _with_its_rule(solver, [direction], runs)
+        if direction.misfits or direction.share < _FITS:
+            continue
+        found = _with_its_rule(solver, [direction], runs)
+        # A rule may decide what the directions leave open, such as a step of size 0.
+        if max(direction.judged_share, found.judged_share) >= _FITS:
             found.edit = {**habits, **claim, **found.edit}
             # Longer runs may need more.
             larger = [factor for factor in LAZY_FACTORS if factor > claim.get("lazy", np.inf)]
@@ -166,7 +182,7 @@ def _with_its_rule(solver: Solver, directions: list[Rival], runs: list[Evidence]
     tier = next((t for t in tiers if t and max(r.share for r in t) >= top.share - _MARGIN), directions)
     best = max(tier, key=_merit)
     alike = [r for r in tier if r is not best and r.share >= best.share and r.allowed >= _FITS * best.allowed]
-    return Naming(best.edit, best.share, runs, alike, misfits=top.misfits)
+    return Naming(best.edit, best.share, runs, alike, misfits=top.misfits, judged_share=best.judged_share)
 
 
 def _merit(rival: Rival) -> tuple[float, int]:
@@ -199,8 +215,7 @@ def _begins_wrongly(run: Evidence) -> bool:
     """From a vertex, every named method begins toward the oracle's answer."""
     if not run.usable:
         return True
-    first = Rival.of(run.solver, "vanilla", "other").steps_of(replace(run, trace=run.trace.shortened(1)))
-    return any(step.ruling is Ruling.REJECTED for step in first)
+    return Rival.of(run.solver, "vanilla", "other").rejects(replace(run, trace=run.trace.shortened(1)))
 
 
 def _families(examiner: Examiner) -> tuple[str, ...]:

@@ -55,6 +55,9 @@ class Rival:
                 return Evidence(self.solver, run.problem, run.trace).steps
         return [Step(Ruling.REJECTED, Wear())]
 
+    def rejects(self, run: Evidence) -> bool:
+        return any(step.ruling is Ruling.REJECTED for step in self.steps_of(run))
+
     def judge(self, run: Evidence) -> None:
         if self.solver.rejects_polytope(run.problem.polytope):
             return
@@ -68,6 +71,10 @@ class Rival:
     @property
     def share(self) -> float:
         return self.fits / max(self.runs, _LEAST_RUNS)
+
+    @property
+    def judged_share(self) -> float:
+        return self.allowed / max(self.allowed + self.undecided, 1)
 
     def __str__(self) -> str:
         schedule = f" of {repr(self.solver.step_size).removeprefix('lambda t: ')}" * bool(
