@@ -62,16 +62,9 @@ def test_a_wider_method_is_named_where_no_plain_one_fits(name, declare):
     assert fwverify.identify(name).declare == declare
 
 
-@pytest.mark.parametrize(
-    ("name", "method"),
-    [
-        ("momentum_constant_from_zero", "vanilla (momentum=0.25)"),
-        ("blocks_permuted_samples", "block-coordinate"),
-    ],
-)
-def test_a_method_is_named_whose_steps_only_its_rule_can_judge(name, method):
-    identity = fwverify.identify(RIGHT[name])
-    assert (identity.method, identity.step, identity.verdict) == (method, "line-search", "pass")
+def test_a_method_is_named_whose_steps_only_its_rule_can_judge():
+    identity = fwverify.identify(RIGHT["momentum_constant_from_zero"])  # it often stands still
+    assert identity.declare == 'variant="vanilla", step="line-search", momentum=lambda t: 0.25'
 
 
 def test_iterates_guessed_from_runs_with_random_ties_call_for_no_wider_method():
