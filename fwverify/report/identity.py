@@ -62,6 +62,7 @@ class Identity:
             tried = count(self.report.retried or self.report.problems, "problem")
             lines.append(f"With that declaration it passes on {tried}. fwverify check tries more.")
             lines[-1] = f"Nothing fails, but {self.reason}." if self.reason else lines[-1]
+            lines.append("If you meant another method or rule, check that: a fault often makes a looser one.")
         lines += ["It stops fitting here:", ""] * bool(self.findings)
         return Text("\n").join([Text(printable("\n".join(lines))), *map(render_finding, self.findings)])
 

@@ -39,7 +39,8 @@ def test_claims_that_cannot_be_told_apart_are_both_named():
 
 def test_a_method_without_a_name_is_other():
     name = next(name for name in unnamed.RIGHT if "boost" in name)
-    assert fwverify.identify(RIGHT[name]).variant == "other"
+    identity = fwverify.identify(RIGHT[name])
+    assert identity.variant == "other" and "If you meant another method" in str(identity)
 
 
 @pytest.mark.parametrize(
