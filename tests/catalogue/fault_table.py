@@ -1,5 +1,6 @@
 """Writes docs/fault-table.md: python -m tests.catalogue.fault_table"""
 
+import argparse
 import statistics
 import time
 from collections import Counter
@@ -77,6 +78,7 @@ def row(place):
 
 
 if __name__ == "__main__":
+    argparse.ArgumentParser(description=__doc__).parse_args()
     text, total, times = HEAD, Counter(), []
     with ProcessPoolExecutor() as pool:
         parts = {
