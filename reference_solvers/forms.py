@@ -69,8 +69,12 @@ class AxisForm(Form):
     def best_vertices(self, g: Array, count: int) -> tuple[Array, Array]:
         """The axes and entries of the ``count`` vertices that the oracle likes best, the best first."""
         axes = self._shortlist(g, count)
-        axes = axes[(-np.abs(g[axes]) if self.signed else g[axes]).argsort(kind="stable")[:count]]
+        axes = axes[self._scores(g[axes]).argsort(kind="stable")[:count]]
         return axes, np.where(self.signed & (g[axes] > 0), -self.radius, self.radius)
+
+    def _scores(self, g: Array) -> Array:
+        """Of the better vertex on each axis, for a radius of 1."""
+        return -np.abs(g) if self.signed else g
 
     def _shortlist(self, g: Array, count: int) -> Array:
         """Only a score as low as the winners of ``count`` groups can be among the best."""
@@ -82,7 +86,7 @@ class AxisForm(Form):
         bar = np.partition(winners, count - 1)[count - 1]
         members = np.arange(left_over, self.n, groups)[:, None] + np.flatnonzero(~(winners > bar))
         axes = np.append(np.arange(left_over), members)
-        return axes[~((-np.abs(g[axes]) if self.signed else g[axes]) > bar)]
+        return axes[~(self._scores(g[axes]) > bar)]
 
 
 def compact_form(problem: Any, x0: Array) -> Form:
