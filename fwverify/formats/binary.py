@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+import struct
 import zipfile
 from collections.abc import Callable
 from functools import partial
@@ -17,6 +18,7 @@ from fwverify.formats.sources import limit_numbers
 from fwverify.loading import require
 
 _OCTAVE_OTHERS = re.compile(b"struct|string|function")
+_MAT_MATRIX, _MAT_COMPRESSED, _MAT_LAST_TYPE = 14, 15, 18
 
 Variables = dict[str, Callable[[], Any]]  # by name, what reads each
 
@@ -70,6 +72,19 @@ def _sound(matrix: Any) -> Any:
     return matrix
 
 
+def _check_mat_types(path: Path) -> None:
+    """SciPy's compiled code trusts each element's type. A compressed one has a checksum of its own."""
+    with open(path, "rb") as file:
+        order = {b"\0\1IM": "<", b"\1\0MI": ">"}.get(file.read(128)[124:])  # None for version 4
+        while order and len(tag := file.read(8)) == 8:
+            first, size = struct.unpack(f"{order}II", tag)
+            size_within_tag, kind = divmod(first, 2**16)
+            if kind > _MAT_LAST_TYPE:
+                raise ValueError(f"an element has the unknown type {kind}")
+            if not size_within_tag and kind != _MAT_MATRIX:  # whose own elements come next
+                file.seek(size if kind == _MAT_COMPRESSED else size + -size % 8, 1)
+
+
 def mat_variables(path: Path) -> Variables:
     from scipy.io import loadmat, whosmat
 
@@ -79,6 +94,7 @@ def mat_variables(path: Path) -> Variables:
         value = loadmat(path, appendmat=False, variable_names=[name])[name]
         return list(value.ravel(order="F")) if kind == "cell" else _sound(value)
 
+    _check_mat_types(path)
     found: Variables = {}
     for name, shape, kind in whosmat(path, appendmat=False):
         if kind == "struct" and math.prod(shape) == 1:

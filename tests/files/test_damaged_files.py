@@ -93,7 +93,8 @@ def test_a_damaged_file_gives_a_message_or_still_reads(name, random):
         ("set.mps", b" y r 1", b" y R2 1", "R2"),
         ("set.lp", b"x + y = 1", b"x + y + 2 = 3", "line 4: a constant"),
         ("q.mtx", b"0.5", b"0\0", "not a readable"),
-        ("trace.mat", b"\t\0\0\0H", b"\t,\0\0H", "not a readable"),
+        ("trace.mat", b"\t\0\0\0H", b"\t,\0\0H", "not a readable .* unknown type 11273"),
+        ("trace.mat", b"\t\0\0\0H", b"\x08\0\0\0H", "not a readable"),  # reserved, and SciPy crashes
         ("trace.json", b"]]}", b"],]}", "a comma comes before"),
         ("trace.json", b"]]}", b"]", "cut short"),
         ("trace.jsonl", b"0.25]}", b"0.25]} // late", "line 2, .*no comments"),
